@@ -26,7 +26,9 @@ func newLorenz96() System {
 // lie beyond each end.
 type ring [ringSize + 4]float64
 
-func (r *ring) wrap() { r[0], r[1], r[ringSize+2], r[ringSize+3] = r[ringSize], r[ringSize+1], r[2], r[3] }
+func (r *ring) wrap() {
+	r[0], r[1], r[ringSize+2], r[ringSize+3] = r[ringSize], r[ringSize+1], r[2], r[3]
+}
 
 func (r *ring) load(x []float64) {
 	copy(r[2:], x)
