@@ -175,3 +175,16 @@ func BenchmarkBlocks(b *testing.B) {
 		})
 	}
 }
+
+// Whole shifts lie on the edges of cells, where the slope depends on the cell chosen.
+func TestWarpAtWholeShifts(t *testing.T) {
+	negativeZero := float32(math.Copysign(0, -1))
+	for _, channels := range []int{1, 2} {
+		x, shift := graph.Variable(1, 1, 2, 3, channels), graph.Variable(1, 1, 2, 3, 2)
+		values := map[*graph.Node][]float32{
+			x: graphtest.Random(1, x.Size()), shift: {0, negativeZero, negativeZero, 1, -1, -1e-9, 2, -2, 1e30, -1e30, 1, 0},
+		}
+		y := graph.Warp(x, shift, 2)
+		agree(t, graphtest.Evaluation("Warp", values, append(graph.VJP(y, x, x, shift), y)...), kernel.Sets()[0])
+	}
+}
