@@ -216,7 +216,7 @@ func (t *table) layers() {
 		field dims
 		reach int
 	}{{dims{2, 2, 5, 7, 3}, 2}, {dims{1, 2, 8, 8, 24}, 3}, {dims{2, 1, 2, 1, 9}, 3}, {dims{1, 1, 4, 3, 8}, 1}, {dims{2, 1, 3, 5, 2}, 2}} {
-		shift := append(c.field[:4:4], 2)
+		shift := dims{c.field[0], c.field[1], c.field[2], c.field[3], 2}
 		t.add(fmt.Sprint("Warp ", c.reach), func(x ...node) node {
 			return graph.Warp(x[0], graph.Scale(x[1], 2), c.reach)
 		}, c.field, shift)
