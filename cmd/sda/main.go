@@ -1,0 +1,63 @@
+// Command sda simulates dynamical systems, trains models of them or of your own
+// data, draws trajectories that fit observations, and serves the page.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the linker in releases.
+var version string
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// The first Ctrl-C asks the command to keep its work; a second one ends it.
+	context.AfterFunc(ctx, stop)
+
+	err := rootCommand().ExecuteContext(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "sda: interrupted")
+		return 130
+	}
+	fmt.Fprintln(os.Stderr, "sda:", err)
+	return 1
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "sda",
+		Short: "Score-based data assimilation: whole trajectories from a few noisy observations",
+		Example: `  sda serve
+  sda assimilate --model lorenz63 --obs observations.csv --members 64 --seed 1 --out ensemble.npy
+  sda train --data history.csv --out site.safetensors --minutes 5`,
+		Version:       buildVersion(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.AddCommand(
+		trainCommand(),
+		doctorCommand(),
+	)
+	return root
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}

@@ -1,0 +1,109 @@
+package model
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/nlpodyssey/safetensors"
+
+	"sda/engine/tensor"
+)
+
+// A model file is safetensors, all float32, with these keys in its metadata.
+const (
+	versionKey     = "sda.version"
+	descriptionKey = "sda.model"
+	version        = 1
+)
+
+// Encode writes the model's file.
+func (m *Model) Encode(w io.Writer) error {
+	description, err := json.Marshal(m.Description)
+	if err != nil {
+		return err
+	}
+	views := map[string]safetensors.TensorView{}
+	for name, t := range m.Tensors {
+		if !t.Finite() {
+			return fmt.Errorf("tensor %q holds NaN or infinity", name)
+		}
+		shape, data := make([]uint64, len(t.Shape)), make([]byte, 0, 4*len(t.Data))
+		for i, d := range t.Shape {
+			shape[i] = uint64(d)
+		}
+		for _, v := range t.Data {
+			data = binary.LittleEndian.AppendUint32(data, math.Float32bits(v))
+		}
+		if views[name], err = safetensors.NewTensorView(safetensors.F32, shape, data); err != nil {
+			return err
+		}
+	}
+	metadata := map[string]string{versionKey: strconv.Itoa(version), descriptionKey: string(description)}
+	return safetensors.SerializeToWriter(views, metadata, w)
+}
+
+// Decode reads a model file's contents. Its errors begin with the file's name.
+func Decode(fileName string, data []byte) (*Model, error) {
+	m, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", fileName, err)
+	}
+	return m, nil
+}
+
+func decode(data []byte) (*Model, error) {
+	const lengthSize = 8
+	switch {
+	case len(data) <= lengthSize:
+		return nil, fmt.Errorf("the model file is truncated: it has %d bytes", len(data))
+	case !bytes.HasPrefix(data[lengthSize:], []byte("{")):
+		return nil, errors.New("not a model: this is no safetensors file")
+	}
+	header, metadata, err := safetensors.ReadMetadata(data)
+	if err != nil {
+		return nil, fmt.Errorf("the model file is truncated or damaged (%w)", err)
+	}
+	m := &Model{Tensors: map[string]tensor.Dense{}}
+	if m.Description, err = describe(metadata.Metadata()); err != nil {
+		return nil, err
+	}
+	for name, info := range metadata.Tensors() {
+		if info.DType != safetensors.F32 {
+			return nil, fmt.Errorf("tensor %q is %v, not F32", name, info.DType)
+		}
+		m.Tensors[name] = floats(data[lengthSize+header:][info.DataOffsets[0]:info.DataOffsets[1]], info.Shape)
+	}
+	return m, m.checkTensors()
+}
+
+func describe(metadata map[string]string) (Description, error) {
+	var d Description
+	found, err := strconv.Atoi(metadata[versionKey])
+	switch {
+	case err != nil || found < 1:
+		return d, fmt.Errorf("not a model: this safetensors file has no valid %q", versionKey)
+	case found > version:
+		return d, fmt.Errorf("the model has format version %d, newer than version %d, which this sda reads; update sda", found, version)
+	}
+	if err := json.Unmarshal([]byte(metadata[descriptionKey]), &d); err != nil {
+		return d, fmt.Errorf("the model's description is damaged: %w", err)
+	}
+	return d, d.Check()
+}
+
+func floats(data []byte, shape []uint64) tensor.Dense {
+	t := tensor.Dense{Shape: make([]int, len(shape)), Data: make([]float32, len(data)/4)}
+	for i, d := range shape {
+		t.Shape[i] = int(d)
+	}
+	for i := range t.Data {
+		t.Data[i] = math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))
+	}
+	return t
+}

@@ -1,0 +1,73 @@
+package train
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"sda/engine/model"
+	"sda/engine/tensor"
+	"sda/internal/atomicfile"
+)
+
+// A checkpoint is the model file of the best weights so far, with the optimiser's
+// arrays as further tensors. Nothing else is needed to continue, since a step's
+// random numbers depend only on the seed and the step.
+
+func (t *trainer) save(ctx context.Context) error {
+	if t.options.Checkpoint == "" {
+		return nil
+	}
+	checkpoint := &model.Model{Description: t.model.Description, Tensors: maps.Clone(t.model.Tensors)}
+	for _, s := range t.optimiser.slots {
+		for name, variable := range s.arrays() {
+			data, err := t.program.Read(ctx, variable)
+			if err != nil {
+				return err
+			}
+			checkpoint.Tensors[name] = tensor.Of(data, variable.Shape...)
+		}
+	}
+	return atomicfile.Write(t.options.Checkpoint, checkpoint.Encode)
+}
+
+// load gives m the checkpoint's weights and record, and returns the optimiser's arrays.
+func load(m *model.Model, o optimiser, path string) (map[string]tensor.Dense, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("there is no checkpoint to resume: %w", err)
+	}
+	checkpoint, err := model.Decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	if !sameModel(m.Description, checkpoint.Description) {
+		return nil, fmt.Errorf("%s: the checkpoint is of other data or another network; resume with the flags that began it: %s",
+			path, checkpoint.Training.Command)
+	}
+	arrays := map[string]tensor.Dense{}
+	for _, s := range o.slots {
+		for name := range s.arrays() {
+			if arrays[name] = checkpoint.Tensors[name]; !slices.Equal(arrays[name].Shape, s.Shape) {
+				return nil, fmt.Errorf("%s: not a checkpoint: it lacks the optimiser's tensor %q", path, name)
+			}
+			delete(checkpoint.Tensors, name)
+		}
+	}
+	if command := m.Training.Command; command != "" && command != checkpoint.Training.Command {
+		checkpoint.Training.Command += "; " + command
+	}
+	m.Tensors, m.Training = checkpoint.Tensors, checkpoint.Training
+	return arrays, nil
+}
+
+func sameModel(a, b model.Description) bool {
+	a.Training, a.Name = b.Training, b.Name
+	first, errFirst := json.Marshal(a)
+	second, errSecond := json.Marshal(b)
+	return errFirst == nil && errSecond == nil && bytes.Equal(first, second)
+}

@@ -1,0 +1,109 @@
+package train
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"sort"
+
+	"sda/engine/model"
+	"sda/engine/tensor"
+)
+
+// Series is one trajectory to learn from.
+type Series struct {
+	// States is [step, state...] in physical units, with NaN for what is missing.
+	// It is only read, a window at a time, so it may be a file mapped to memory.
+	States tensor.Dense
+	// Context is [step, input], if the model has known inputs.
+	Context tensor.Dense
+}
+
+func (s Series) length() int { return s.States.Shape[0] }
+
+func (s Series) steps(from, to int) Series {
+	s.States = s.States.Range(from, to)
+	if s.Context.Data != nil {
+		s.Context = s.Context.Range(from, to)
+	}
+	return s
+}
+
+// Data is what a model learns from.
+type Data struct {
+	Series []Series
+	// Augment, if not nil, applies a random symmetry of the system in place to a
+	// window [step, state...] in physical units.
+	Augment func(window tensor.Dense, random *rand.Rand)
+}
+
+// split keeps the last share of the steps for validation: whole series where
+// there are many, and else the end of each.
+func (d Data) split(share float64, window int) (training, validation []Series) {
+	if whole := int(share * float64(len(d.Series))); whole >= 1 {
+		return d.Series[:len(d.Series)-whole], d.Series[len(d.Series)-whole:]
+	}
+	for _, s := range d.Series {
+		cut := s.length() - max(window, int(share*float64(s.length())))
+		if cut < window {
+			training = append(training, s)
+			continue
+		}
+		training, validation = append(training, s.steps(0, cut)), append(validation, s.steps(cut, s.length()))
+	}
+	return training, validation
+}
+
+// batch is the examples of one step, as flat arrays.
+type batch struct {
+	windows []float32 // [example, step, x, y, variable], standardised
+	weights []float32 // likewise: 0 where a gap was filled in, else 1
+	known   []float32 // [example, step, input]
+}
+
+// source draws windows uniformly from some series.
+type source struct {
+	model   *model.Model
+	series  []Series
+	ends    []int // the number of windows up to the end of each series
+	augment func(tensor.Dense, *rand.Rand)
+}
+
+func newSource(m *model.Model, series []Series, augment func(tensor.Dense, *rand.Rand)) (source, error) {
+	s, total := source{model: m, series: series, augment: augment}, 0
+	for i, one := range series {
+		if len(one.States.Data) != one.length()*m.Layout.Size() || len(one.Context.Data) != one.length()*m.Context {
+			return s, fmt.Errorf("series %d has states %v and known inputs %v, but the model has states %v and %d known inputs",
+				i+1, one.States.Shape, one.Context.Shape, m.Layout.Shape(), m.Context)
+		}
+		total += max(0, one.length()-m.Window+1)
+		s.ends = append(s.ends, total)
+	}
+	if total == 0 {
+		return s, fmt.Errorf("too little data: training and validation each need a run of %d steps, the model's window", m.Window)
+	}
+	return s, nil
+}
+
+func (s source) draw(examples int, random *rand.Rand) batch {
+	m := s.model
+	size := m.Layout.Size()
+	b := batch{windows: make([]float32, examples*m.Window*size), weights: make([]float32, examples*m.Window*size)}
+	window := tensor.Zeros(append([]int{m.Window}, m.Layout.Shape()...)...)
+	for example := range examples {
+		pick := random.IntN(s.ends[len(s.ends)-1])
+		i := sort.SearchInts(s.ends, pick+1)
+		start := s.ends[i] - 1 - pick
+		segment := s.series[i].steps(start, start+m.Window)
+		copy(window.Data, segment.States.Data)
+		if s.augment != nil {
+			s.augment(window, random)
+		}
+		from, to := example*m.Window*size, (example+1)*m.Window*size
+		for step := range m.Window {
+			m.Standardise(b.windows[from+step*size:], window.At(step).Data, segment.Context.Data[step*m.Context:(step+1)*m.Context])
+		}
+		fillGaps(b.windows[from:to], b.weights[from:to], size)
+		b.known = append(b.known, segment.Context.Data...)
+	}
+	return b
+}

@@ -1,0 +1,81 @@
+package train
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"sda/engine/graph"
+)
+
+// Options says how to train.
+type Options struct {
+	// Executor comes from [Backend].
+	Executor graph.Executor
+	// Training ends after Steps steps or after Duration, whichever is set. Both
+	// count what a checkpoint has done already.
+	Steps    int
+	Duration time.Duration
+	// Patience, if positive, ends it early once that many validations in a row
+	// have brought no better weights.
+	Patience int
+
+	// Batch is the number of windows in a step.
+	Batch int
+	// Rate is the highest learning rate.
+	Rate   float64
+	Levels Levels
+	Seed   uint64
+
+	// Checkpoint, if not empty, is the file that holds the work so far. It is a
+	// model file too. With Resume, training continues from it.
+	Checkpoint string
+	Resume     bool
+	// Watch, if not nil, is called after each step.
+	Watch func(Progress)
+}
+
+// Levels is the log-normal distribution of the noise levels in training.
+type Levels struct {
+	// Median is in standard deviations of the data, and Spread in units of ln s.
+	Median, Spread float64
+}
+
+// Progress is the state of training.
+type Progress struct {
+	Step    int
+	Elapsed time.Duration
+	// Done runs from 0 to 1.
+	Done float64
+	// Validation is nil unless this step ended with one. It is the loss within
+	// each quarter of the noise levels, from the lowest; the prior alone has about 1.
+	Validation []float64
+}
+
+func (o Options) check() error {
+	switch {
+	case o.Executor == nil:
+		return errors.New("training needs an executor")
+	case o.Steps < 0 || o.Duration < 0 || (o.Steps > 0) == (o.Duration > 0):
+		return errors.New("training needs either a positive number of steps or a positive duration")
+	case o.Batch < 1 || o.Batch > 1<<16:
+		return fmt.Errorf("batch %d: it must be from 1 to %d", o.Batch, 1<<16)
+	case !(o.Rate > 0 && o.Levels.Median > 0 && o.Levels.Spread > 0):
+		return errors.New("the learning rate and the noise levels' median and spread must be positive")
+	}
+	return nil
+}
+
+// done returns the share of the budget that has been spent.
+func (o Options) done(step int, elapsed time.Duration) float64 {
+	if o.Steps > 0 {
+		return float64(step) / float64(o.Steps)
+	}
+	return float64(elapsed) / float64(o.Duration)
+}
+
+// rate warms up, holds, and falls linearly over the last 60% of the budget.
+func (o Options) rate(step int, done float64) float64 {
+	warm := max(float64(step)/50, done/0.05)
+	return o.Rate * min(warm, 1, 0.01+(1-done)/0.6)
+}

@@ -1,0 +1,195 @@
+// Package train fits a model to trajectories, on gomlx.
+package train
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"sda/engine/cpu"
+	"sda/engine/graph"
+	"sda/engine/model"
+	"sda/engine/tensor"
+	"sda/internal/stream"
+)
+
+// validationShare is the share of the data that is held out.
+const validationShare = 0.1
+
+// Run trains m, whose description is complete and whose only tensors, if any, are
+// its trend and its known fields. It leaves in m the averaged weights that did
+// best on the validation split. That holds too when ctx ends early, in which case
+// Run checkpoints and returns ctx's error.
+func Run(ctx context.Context, m *model.Model, data Data, options Options) error {
+	if err := options.check(); err != nil {
+		return err
+	}
+	if err := m.Check(); err != nil {
+		return err
+	}
+	t := &trainer{model: m, options: options}
+	defer t.release()
+	if err := t.start(ctx, data); err != nil {
+		return err
+	}
+	return t.loop(ctx)
+}
+
+type trainer struct {
+	model     *model.Model
+	options   Options
+	source    source
+	objective objective
+	optimiser optimiser
+	program   graph.Program
+	validator *validator
+}
+
+// start prepares the data, the model and the programs.
+func (t *trainer) start(ctx context.Context, data Data) (err error) {
+	m := t.model
+	training, validation := data.split(validationShare, m.Window)
+	if t.source, err = newSource(m, training, data.Augment); err != nil {
+		return err
+	}
+	heldOut, err := newSource(m, validation, nil)
+	if err != nil {
+		return err
+	}
+
+	t.optimiser = newOptimiser(m.Parameters())
+	var arrays map[string]tensor.Dense
+	if t.options.Resume {
+		arrays, err = load(m, t.optimiser, t.options.Checkpoint)
+	} else {
+		arrays, err = t.initialise(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	m.Training.Backend, m.Training.Seed, m.Training.Batch = t.options.Executor.Name(), t.options.Seed, t.options.Batch
+
+	if t.objective, err = newObjective(m, t.optimiser.live(), t.options.Batch); err != nil {
+		return err
+	}
+	if t.program, err = t.options.Executor.Compile(t.optimiser.descend(graph.Mean(t.objective.perExample, 0))...); err != nil {
+		return err
+	}
+	for _, s := range t.optimiser.slots {
+		for name, variable := range s.arrays() {
+			if array, ok := arrays[name]; ok {
+				t.program.Write(variable, array.Data)
+			}
+		}
+	}
+	if t.validator, err = newValidator(heldOut, t.options); err != nil || t.options.Resume {
+		return err
+	}
+	quarters, err := t.validator.score(ctx, m.Tensors)
+	m.Training.Loss, m.Training.Untrained = mean(quarters), mean(quarters)
+	return err
+}
+
+// initialise fits the Gaussian prior and draws the first weights.
+func (t *trainer) initialise(ctx context.Context) (map[string]tensor.Dense, error) {
+	m := t.model
+	if m.Tensors == nil {
+		m.Tensors = map[string]tensor.Dense{}
+	}
+	random := stream.New("initialisation", t.options.Seed, 0)
+	if m.Gaussian {
+		const batch, values = 32, 1 << 27
+		batches := min(max(values/(batch*m.Window*m.Layout.Size()), 32), 1024)
+		err := m.FitPrior(ctx, cpu.New(), batch, batches, func(windows []float32) { copy(windows, t.source.draw(batch, random).windows) })
+		if err != nil {
+			return nil, err
+		}
+	}
+	m.Initialise(random)
+	arrays := map[string]tensor.Dense{}
+	for _, s := range t.optimiser.slots {
+		arrays["live/"+s.Name], arrays["average/"+s.Name] = m.Tensors[s.Name], m.Tensors[s.Name]
+	}
+	return arrays, nil
+}
+
+func (t *trainer) loop(interruptible context.Context) error {
+	// A step that has begun is finished, so that the checkpoint is of a whole one.
+	ctx := context.WithoutCancel(interruptible)
+	record, o := &t.model.Training, t.options
+	began := time.Now().Add(-time.Duration(record.Seconds * float64(time.Second)))
+	at := Progress{Step: record.Steps, Elapsed: time.Since(began)}
+	at.Done = o.done(at.Step, at.Elapsed)
+	schedule := reviews{lastDone: at.Done, lastTime: at.Elapsed}
+
+	for at.Done < 1 && !schedule.exhausted(o.Patience) {
+		at.Step++
+		random := stream.New("training", o.Seed, at.Step)
+		t.objective.feed(t.program, t.source.draw(o.Batch, random), o.Levels, 0, 1, random)
+		t.optimiser.prepare(t.program, at.Step, o.rate(at.Step, at.Done))
+		if err := t.program.Run(ctx); err != nil {
+			return err
+		}
+		at.Elapsed, at.Validation = time.Since(began), nil
+		at.Done = min(o.done(at.Step, at.Elapsed), 1)
+		record.Steps, record.Seconds = at.Step, at.Elapsed.Seconds()
+
+		interrupted := interruptible.Err()
+		if interrupted != nil || schedule.due(at.Done, at.Elapsed) {
+			quarters, improved, err := t.review(ctx)
+			if err != nil {
+				return err
+			}
+			schedule.record(at.Done, at.Elapsed, improved)
+			at.Validation = quarters[:]
+		}
+		if o.Watch != nil {
+			o.Watch(at)
+		}
+		if interrupted != nil {
+			return interrupted
+		}
+	}
+	return nil
+}
+
+// review validates the averaged weights, keeps them if they are the best so far,
+// and checkpoints.
+func (t *trainer) review(ctx context.Context) (quarters [4]float64, improved bool, err error) {
+	averaged := map[string]tensor.Dense{}
+	for _, s := range t.optimiser.slots {
+		data, err := t.program.Read(ctx, s.average)
+		if err != nil {
+			return quarters, false, err
+		}
+		averaged[s.Name] = tensor.Of(data, s.Shape...)
+	}
+	if quarters, err = t.validator.score(ctx, averaged); err != nil {
+		return quarters, false, err
+	}
+	loss := mean(quarters)
+	if math.IsNaN(loss) || math.IsInf(loss, 0) {
+		return quarters, false, fmt.Errorf("training diverged by step %d; try a lower learning rate", t.model.Training.Steps)
+	}
+	if improved = loss < t.model.Training.Loss; improved {
+		t.model.Training.Loss = loss
+		for name, w := range averaged {
+			t.model.Tensors[name] = w
+		}
+	}
+	return quarters, improved, t.save(ctx)
+}
+
+func (t *trainer) release() {
+	if t.program != nil {
+		t.program.Release()
+	}
+	if t.validator != nil && t.validator.program != nil {
+		t.validator.program.Release()
+	}
+}
+
+func mean(quarters [4]float64) float64 {
+	return (quarters[0] + quarters[1] + quarters[2] + quarters[3]) / 4
+}

@@ -1,0 +1,16 @@
+//go:build !(cgo && ((linux && amd64) || darwin))
+
+package train
+
+import (
+	"errors"
+
+	"github.com/gomlx/gomlx/backends"
+)
+
+func openXLA(string) (backends.Backend, error) {
+	return nil, errors.New("this build has no XLA, which needs cgo on Linux x86-64 or macOS")
+}
+
+// HasXLA says whether this build can load XLA plugins.
+const HasXLA = false
