@@ -1,0 +1,126 @@
+package sample
+
+import (
+	"fmt"
+	"slices"
+
+	"sda/engine/graph"
+	"sda/engine/model"
+	"sda/engine/observe"
+	"sda/engine/tensor"
+)
+
+// Problem is what to assimilate.
+type Problem struct {
+	Model *model.Model
+	// Observations also gives the trajectory's length. It may have no rows.
+	Observations *observe.Set
+	// Custom holds further observations, through operators of the caller's own.
+	Custom []Custom
+	// Context is the known inputs [step, input], if the model has any.
+	Context tensor.Dense
+}
+
+// Custom is observations y = Operator(x) + Std · noise.
+type Custom struct {
+	// Operator maps physical trajectories [member, step, state...] to readings
+	// [member, len(Value)], each member on its own. It may use any operation but
+	// Norm, Gate and Warp.
+	Operator   func(trajectories *graph.Node) *graph.Node
+	Value, Std []float64
+}
+
+func (p Problem) check() error {
+	m, length := p.Model, p.Observations.Length
+	switch {
+	case length < m.Window:
+		return fmt.Errorf("length %d is shorter than the window of model %q, which is %d steps", length, m.Name, m.Window)
+	case p.Observations.Operator.Columns != length*m.Layout.Size():
+		return fmt.Errorf("the observations are not of the states of model %q", m.Name)
+	case len(p.Context.Data) != length*m.Context:
+		return fmt.Errorf("model %q needs %d known inputs at each of %d steps, and got an array of shape %v", m.Name, m.Context, length, p.Context.Shape)
+	}
+	for i, c := range p.Custom {
+		readings := c.Operator(graph.Variable(append([]int{1, length}, m.Layout.Shape()...)...)).Size()
+		if len(c.Value) != readings || len(c.Std) != readings {
+			return fmt.Errorf("operator %d gives %d readings, but has %d values and %d stds", i+1, readings, len(c.Value), len(c.Std))
+		}
+		if slices.ContainsFunc(c.Std, func(std float64) bool { return !(std > 0) }) {
+			return fmt.Errorf("operator %d: every std must be positive", i+1)
+		}
+	}
+	return nil
+}
+
+// posterior is a problem as graphs, for a chunk of members. Trajectories are
+// standardised fields [member, step, x, y, variable].
+type posterior struct {
+	Problem
+	denoiser model.Denoiser
+	shape    []int
+	known    *graph.Node
+	// These have an entry for each observation. Unit is the deviation of the
+	// variable observed, which turns physical units into standardised ones.
+	value, std, unit []float64
+}
+
+func newPosterior(problem Problem, members int) (*posterior, error) {
+	m, set := problem.Model, problem.Observations
+	denoiser, err := m.Denoiser(nil)
+	nx, ny := m.Layout.Extent()
+	p := &posterior{
+		Problem: problem, denoiser: denoiser, shape: []int{members, set.Length, nx, ny, len(m.Layout.Variables)},
+		value: slices.Clone(set.Value), std: slices.Clone(set.Std),
+	}
+	if m.Context > 0 {
+		p.known = graph.Constant(tensor.Of(problem.Context.Data, set.Length, m.Context))
+	}
+	for i := range set.Len() {
+		p.unit = append(p.unit, m.Std[int(set.Operator.Row(i)[0].Column)%m.Layout.Size()/m.Layout.Cells()])
+	}
+	for _, c := range problem.Custom {
+		p.value, p.std = append(p.value, c.Value...), append(p.std, c.Std...)
+		p.unit = append(p.unit, slices.Repeat([]float64{slices.Max(m.Std)}, len(c.Value))...)
+	}
+	return p, err
+}
+
+func (p *posterior) observed() bool { return len(p.value) > 0 }
+
+func (p *posterior) denoise(x, level *graph.Node) *graph.Node {
+	return p.denoiser.Trajectory(x, level, p.known)
+}
+
+func (p *posterior) physical(x *graph.Node) *graph.Node { return p.Model.Physical(x, p.known) }
+
+// misfit returns (A(x) - y) / std, [member, observation].
+func (p *posterior) misfit(x *graph.Node) *graph.Node {
+	physical := p.physical(x)
+	var readings []*graph.Node
+	if p.Observations.Len() > 0 {
+		readings = append(readings, p.Observations.Apply(physical))
+	}
+	for _, c := range p.Custom {
+		readings = append(readings, graph.Reshape(c.Operator(physical), x.Dim(0), -1))
+	}
+	value := p.perObservation(func(i int) float64 { return p.value[i] })
+	return graph.Mul(graph.Sub(graph.Concat(1, readings...), value), p.perObservation(func(i int) float64 { return 1 / p.std[i] }))
+}
+
+func (p *posterior) perObservation(at func(i int) float64) *graph.Node {
+	t := tensor.Zeros(len(p.value))
+	for i := range t.Data {
+		t.Data[i] = float32(at(i))
+	}
+	return graph.Constant(t)
+}
+
+// dot returns each member's inner product of a and b, with their rank.
+func dot(a, b *graph.Node) *graph.Node {
+	return like(graph.Sum(graph.Reshape(graph.Mul(a, b), a.Dim(0), -1), 1), a)
+}
+
+// like shapes one number a member so that it broadcasts against x.
+func like(perMember, x *graph.Node) *graph.Node {
+	return graph.Reshape(perMember, append([]int{x.Dim(0)}, slices.Repeat([]int{1}, len(x.Shape)-1)...)...)
+}
