@@ -49,7 +49,10 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		simulateCommand(),
 		trainCommand(),
+		evaluateCommand(),
+		studyCommand(),
 		doctorCommand(),
 	)
 	return root

@@ -14,6 +14,10 @@ import (
 // FlowResolution is the side of the grid on which the paper solves the flow.
 const FlowResolution = 256
 
+// ErrTooFast is returned for a flow that starts far faster than the forcing
+// could make it.
+var ErrTooFast = spectral.ErrTooFast
+
 const (
 	flowSide   = 64
 	flowSpinUp = 64 // states discarded

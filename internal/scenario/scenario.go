@@ -66,6 +66,12 @@ func Named(system, name string) (Scenario, error) {
 	return Scenario{}, fmt.Errorf("unknown scenario %q; %s has %s", name, system, strings.Join(names, ", "))
 }
 
+// Pattern returns a scenario that observes where the given rows do, and as well.
+// Without rows, it samples the prior.
+func Pattern(name string, rows []observe.Row, length int) Scenario {
+	return Scenario{Name: name, Title: name, Length: length, rows: func(int) []observe.Row { return slices.Clone(rows) }}
+}
+
 // Rows returns what is observed over s.Length steps, which the caller may
 // change. Unless the scenario is imposed, the values are yet to be measured.
 func (s Scenario) Rows() []observe.Row { return s.rows(s.Length) }

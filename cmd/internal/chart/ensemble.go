@@ -1,0 +1,153 @@
+package chart
+
+import (
+	"errors"
+	"fmt"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"sda/engine/metric"
+	"sda/engine/observe"
+	"sda/engine/state"
+	"sda/engine/tensor"
+)
+
+// Ensemble is the result of an assimilation, to be drawn.
+type Ensemble struct {
+	Title  string
+	Layout state.Layout
+	// Members is [member, step, state...].
+	Members tensor.Dense
+	Rows    []observe.Row
+	// Truth is empty, or the flat values of one trajectory.
+	Truth []float32
+}
+
+// maxSeries bounds the variables that get a panel.
+const maxSeries = 24
+
+// Save draws what suits the layout: a series for each variable, a space-time
+// diagram for a line, or a few frames for a plane.
+func (e Ensemble) Save(path string) error {
+	if !e.Members.Finite() {
+		return errors.New("the ensemble is not finite, so it cannot be drawn")
+	}
+	switch len(e.Layout.Grid) {
+	case 0:
+		return e.series().Save(path)
+	case 1:
+		return e.spaceTime().Save(path)
+	}
+	return e.frames().Save(path)
+}
+
+func (e Ensemble) series() Figure {
+	count := min(len(e.Layout.Variables), maxSeries)
+	columns := (count + 7) / 8
+	f := Figure{title: e.Title, width: 520, height: 125, key: []keyEntry{
+		{"mean", line(nil, ink(0, 255), 1.2)},
+		{"middle 50% and 90%", &plotter.Polygon{Color: ink(0, 70)}},
+		{"one member", line(nil, ink(6, 255), 0.5)},
+	}}
+	if count < len(e.Layout.Variables) {
+		f.title += fmt.Sprintf(" (the first %d of %d variables)", count, len(e.Layout.Variables))
+	}
+	if len(e.Rows) > 0 {
+		f.key = append(f.key, keyEntry{"observed", dots(nil, ink(1, 255), 2)})
+	}
+	if len(e.Truth) > 0 {
+		f.key = append(f.key, keyEntry{"truth", line(nil, color.Black, 1, 3, 2)})
+	}
+	for variable := range count {
+		if variable%columns == 0 {
+			f.panels = append(f.panels, make([]*plot.Plot, columns))
+		}
+		panel := e.seriesPanel(variable)
+		if variable >= count-columns {
+			panel.X.Label.Text = "step"
+		}
+		f.panels[variable/columns][variable%columns] = panel
+	}
+	return f
+}
+
+func (e Ensemble) seriesPanel(variable int) *plot.Plot {
+	label := e.Layout.Variables[variable]
+	if len(e.Layout.Units) > 0 && e.Layout.Units[variable] != "" {
+		label += " (" + e.Layout.Units[variable] + ")"
+	}
+	p := newPanel("", "", label)
+	p.Add(e.band(variable, 0.05), e.band(variable, 0.25),
+		line(e.trace(e.Members.Data, variable), ink(6, 255), 0.5),
+		line(e.trace(metric.Mean(e.Members).Data, variable), ink(0, 255), 1.2))
+	if len(e.Truth) > 0 {
+		p.Add(line(e.trace(e.Truth, variable), color.Black, 1, 3, 2))
+	}
+	e.addReadings(p, variable, ink(1, 255))
+	return p
+}
+
+// trace returns one variable of the first trajectory in values.
+func (e Ensemble) trace(values []float32, variable int) plotter.XYs {
+	return curve(e.Members.Shape[1], func(step int) float64 { return float64(values[step*e.Layout.Size()+variable]) })
+}
+
+// band shades the members between the quantiles tail and 1 − tail.
+func (e Ensemble) band(variable int, tail float64) *plotter.Polygon {
+	var low, high plotter.XYs
+	values := make([]float64, e.Members.Shape[0])
+	for step := range e.Members.Shape[1] {
+		for m := range values {
+			values[m] = float64(e.Members.At(m).At(step).Data[variable])
+		}
+		slices.Sort(values)
+		low = append(low, plotter.XY{X: float64(step), Y: stat.Quantile(tail, stat.Empirical, values, nil)})
+		high = append(high, plotter.XY{X: float64(step), Y: stat.Quantile(1-tail, stat.Empirical, values, nil)})
+	}
+	slices.Reverse(high)
+	return &plotter.Polygon{XYs: []plotter.XYs{append(low, high...)}, Color: ink(0, 55)}
+}
+
+// addReadings marks the observations that are plain values of a variable.
+func (e Ensemble) addReadings(p *plot.Plot, variable int, c color.Color) {
+	var points plotter.XYs
+	for _, r := range e.Rows {
+		if v, _, ok := e.Layout.Find(r.Variable); ok && v == variable && r.Minus == nil && r.Response == observe.Linear {
+			points = append(points, plotter.XY{X: float64(r.Step), Y: r.Value})
+		}
+	}
+	marks := dots(points, c, 2)
+	if len(points) > 150 {
+		marks.Radius = 0.9
+	}
+	if len(points) > 0 {
+		p.Add(marks)
+	}
+}
+
+// Modes draws a series for each variable with the members coloured by mode,
+// and over them one trajectory that another method gave.
+func (e Ensemble) Modes(name string, single []float32) Figure {
+	labels, shares := metric.Modes(e.Members)
+	f := Figure{title: e.Title, width: 560, height: 125}
+	for mode, share := range shares {
+		f.key = append(f.key, keyEntry{fmt.Sprintf("mode %d: %.0f%%", mode+1, 100*share), line(nil, ink(mode, 255), 1.2)})
+	}
+	f.key = append(f.key, keyEntry{name, line(nil, color.Black, 1.4)},
+		keyEntry{"truth", line(nil, color.Black, 1, 3, 2)}, keyEntry{"observed", dots(nil, color.Black, 2)})
+	for variable, label := range e.Layout.Variables {
+		p := newPanel("", "", label)
+		for m, mode := range labels {
+			p.Add(line(e.trace(e.Members.At(m).Data, variable), ink(mode, 70), 0.7))
+		}
+		p.Add(line(e.trace(single, variable), color.Black, 1.4), line(e.trace(e.Truth, variable), color.Black, 1, 3, 2))
+		e.addReadings(p, variable, color.Black)
+		f.panels = append(f.panels, []*plot.Plot{p})
+	}
+	f.panels[len(f.panels)-1][0].X.Label.Text = "step"
+	return f
+}

@@ -1,0 +1,198 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sda/cmd/internal/chart"
+	"sda/cmd/internal/evaluate"
+	"sda/cmd/internal/method"
+	"sda/engine/model"
+	"sda/engine/observe"
+	"sda/engine/tensor"
+	"sda/internal/limits"
+	"sda/internal/obsfile"
+	"sda/internal/scenario"
+	"sda/train"
+	"sda/web"
+)
+
+// twins is an experiment, and the settings that its report records.
+type twins struct {
+	*evaluate.Experiment
+	settings map[string]string
+}
+
+func runTwins(cmd *cobra.Command, f evaluateFlags) error {
+	store, finish := f.store()
+	t, err := newTwins(f, store)
+	if err != nil {
+		return err
+	}
+	progress := newMeter(cmd.ErrOrStderr(), "evaluating")
+	t.Progress = progress.set
+	records, err := t.Run(cmd.Context(), 0, f.cases)
+	progress.clear()
+	if errors.Is(err, context.Canceled) && store != "" {
+		progress.printf("finished cases are kept in %s; the same command continues", store)
+	}
+	if err == nil {
+		err = f.publish(cmd.OutOrStdout(), evaluate.NewReport(t.settings, records))
+	}
+	if err == nil {
+		finish()
+	}
+	return err
+}
+
+func newTwins(f evaluateFlags, store evaluate.Store) (t twins, err error) {
+	s := solver{preset: f.preset}
+	if s.model, err = loadModelTemporary(f.model); err != nil {
+		return t, err
+	}
+	if s.scenario, s.context, err = f.observing(s.model); err != nil {
+		return t, err
+	}
+	err = cmp.Or(limits.Range("--cases", f.cases, limits.Members), limits.Range("--members", f.members, limits.Members),
+		limits.Array("an ensemble", f.members, s.scenario.Length, s.model.Layout.Size()))
+	if err != nil {
+		return t, err
+	}
+	if s.executor, _, err = train.Backend(f.backend); err != nil {
+		return t, err
+	}
+	t.Experiment = &evaluate.Experiment{
+		Scenario: s.scenario, Runner: s.runner(), Members: f.members, Seed: f.seed, Particles: f.particles, Store: store,
+	}
+	if t.System, err = systemOf(s.model, f.resolution); err != nil {
+		return t, err
+	}
+	if t.Truths, err = f.truths(t.Experiment); err != nil {
+		return t, err
+	}
+	if f.pictures != "" {
+		t.Show = pictureWriter(f.pictures, s)
+	}
+	err = t.setMethods(f, s)
+	return t, err
+}
+
+func (t *twins) setMethods(f evaluateFlags, s solver) error {
+	var weights bytes.Buffer
+	if err := s.model.Encode(&weights); err != nil {
+		return err
+	}
+	digest := evaluate.Digest(weights.Bytes(), s.context.Data)
+	t.Identify = func(m method.Method) (string, error) {
+		sampler, err := s.sampler(m.Sampling())
+		return fmt.Sprintf("%s %s %+v", digest, s.executor.Name(), sampler), err
+	}
+	for _, text := range f.methods {
+		methods, err := method.Parse(text)
+		if err != nil {
+			return err
+		}
+		for _, m := range methods {
+			if _, err := t.Identify(m); err != nil {
+				return err
+			}
+		}
+		t.Methods = append(t.Methods, methods...)
+	}
+	if len(t.Methods) == 0 {
+		return errors.New("--method names no method; there are " + method.Names)
+	}
+	t.settings = map[string]string{
+		"model": filepath.Base(f.model), "weights": digest, "scenario": t.Scenario.Name, "methods": strings.Join(f.methods, ","),
+		"preset": f.preset, "backend": s.executor.Name(), "members": fmt.Sprint(f.members), "length": fmt.Sprint(t.Scenario.Length),
+		"seed": fmt.Sprint(f.seed), "particles": fmt.Sprint(f.particles), "resolution": fmt.Sprint(f.resolution),
+	}
+	if f.truth != "" {
+		t.settings["truth"] = filepath.Base(f.truth)
+	}
+	return nil
+}
+
+// observing returns the scenario that the flags ask for, and the model's known
+// inputs over its length.
+func (f evaluateFlags) observing(m *model.Model) (s scenario.Scenario, known tensor.Dense, err error) {
+	file, err := observationsOf(f.obs, obsfile.Options{Layout: m.Layout, Source: m.Source})
+	switch {
+	case err != nil:
+		return s, known, err
+	case f.obs != "":
+		s = scenario.Pattern(filepath.Base(f.obs), file.Rows, cmp.Or(file.Length, max(observe.Span(file.Rows), m.Window)))
+	case strings.EqualFold(f.scenario, "prior"):
+		s = scenario.Pattern("prior", nil, m.Window)
+	case m.System == "":
+		return s, known, errors.New("a model of your own data has no scenarios: give --obs to say what is observed, and --truth")
+	case f.scenario == "" && len(scenario.Of(m.System)) > 0:
+		s = scenario.Of(m.System)[0]
+	default:
+		if s, err = scenario.Named(m.System, f.scenario); err != nil {
+			return s, known, err
+		}
+	}
+	s.Length = cmp.Or(f.length, s.Length)
+	if err := limits.Range("--length", s.Length, limits.Length); err != nil {
+		return s, known, err
+	}
+	return s, file.Context(s.Length), nil
+}
+
+// observationsOf reads an observation file, or without a path gives an empty one.
+func observationsOf(path string, options obsfile.Options) (*obsfile.File, error) {
+	if path == "" {
+		return obsfile.Blank(options)
+	}
+	data, err := limits.ReadFile(path, limits.TextBytes)
+	if err != nil {
+		return nil, err
+	}
+	return obsfile.Read(path, data, options)
+}
+
+// truths reads --truth, or checks that the experiment can simulate its own.
+func (f evaluateFlags) truths(e *evaluate.Experiment) (tensor.Dense, error) {
+	if f.truth == "" {
+		if e.System.Name == "" {
+			return tensor.Dense{}, errors.New("a model of your own data cannot simulate truths: give --truth, with data that it was not trained on")
+		}
+		return tensor.Dense{}, nil
+	}
+	runs, err := readTrajectories(f.truth, e.System.Layout.Shape())
+	if err == nil && !e.Scenario.Imposed && (runs.Shape[0] < f.cases || runs.Shape[1] < e.Scenario.Length) {
+		err = fmt.Errorf("%s: it has %d trajectories of %d steps, and --cases and --length ask for %d of %d",
+			f.truth, runs.Shape[0], runs.Shape[1], f.cases, e.Scenario.Length)
+	}
+	return runs, err
+}
+
+func pictureWriter(folder string, s solver) func(*evaluate.Case, method.Method, tensor.Dense) error {
+	return func(c *evaluate.Case, m method.Method, ensemble tensor.Dense) error {
+		words := slices.Concat([]string{s.scenario.Name, fmt.Sprint(c.Number)}, strings.Split(m.String(), ":"))
+		return chart.Ensemble{
+			Title:  fmt.Sprintf("%s, case %d, by %s", s.scenario.Name, c.Number, m),
+			Layout: s.model.Layout, Members: ensemble, Rows: c.Rows, Truth: c.Truth,
+		}.Save(filepath.Join(folder, strings.Join(words, "-")+".png"))
+	}
+}
+
+func loadModelTemporary(path string) (*model.Model, error) {
+	data, ok := web.Model(path)
+	if !ok {
+		var err error
+		if data, err = limits.ReadFile(path, limits.ModelBytes); err != nil {
+			return nil, err
+		}
+	}
+	return model.Decode(path, data)
+}

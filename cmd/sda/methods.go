@@ -1,0 +1,134 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"sda/cmd/internal/method"
+	"sda/engine/classic"
+	"sda/engine/graph"
+	"sda/engine/model"
+	"sda/engine/observe"
+	"sda/engine/sample"
+	"sda/engine/system"
+	"sda/engine/tensor"
+	"sda/internal/limits"
+	"sda/internal/scenario"
+	"sda/internal/scene"
+)
+
+const methodHelp = "one of " + method.Names + ", with any options, as in enks:size=80:lag=10"
+
+// A solver is a model, and what else the methods need to run on it.
+type solver struct {
+	model    *model.Model
+	executor graph.Executor
+	// preset and levels, unless empty or 0, choose the sampler.
+	preset string
+	levels int
+	// scenario, if it is not the zero value, has its own tuning and paper settings.
+	scenario scenario.Scenario
+	// context is the model's known inputs, if it has any.
+	context tensor.Dense
+	// first numbers the first member that the network draws.
+	first int
+}
+
+// parseMethod reads a --method that must be one method.
+func parseMethod(text string) (method.Method, error) {
+	methods, err := method.Parse(text)
+	if err != nil {
+		return method.Method{}, err
+	}
+	if len(methods) > 1 {
+		return method.Method{}, fmt.Errorf("--method %s is %d methods; sda evaluate compares several", text, len(methods))
+	}
+	return methods[0], nil
+}
+
+// solve draws an ensemble by any method. progress may be nil.
+func (s solver) solve(ctx context.Context, m method.Method, observations *observe.Set, members int, seed uint64, progress func(done, total int)) (method.Outcome, error) {
+	if s.first != 0 && !m.Samples() {
+		return method.Outcome{}, fmt.Errorf("method %s makes its members together, so they cannot be split into shards", m.Name)
+	}
+	sys, err := systemOf(s.model, system.FlowResolution)
+	if err != nil {
+		return method.Outcome{}, err
+	}
+	return s.runner().Run(ctx, m, classic.Problem{System: sys, Observations: observations, Members: members, Seed: seed, Progress: progress})
+}
+
+func (s solver) runner() *method.Runner {
+	return &method.Runner{Scenario: s.scenario.Name, Sample: s.sample}
+}
+
+func (s solver) sample(ctx context.Context, p classic.Problem, options method.Sampling) (method.Outcome, error) {
+	sampler, err := s.sampler(options)
+	if err != nil {
+		return method.Outcome{}, err
+	}
+	settings := sample.Settings{Sampler: sampler, Members: p.Members, First: s.first, Seed: p.Seed}
+	if p.Progress != nil {
+		settings.Watch = func(at sample.Progress) error {
+			p.Progress(at.Done, at.Total)
+			return nil
+		}
+	}
+	result, err := sample.Run(ctx, s.executor, sample.Problem{Model: s.model, Observations: p.Observations, Context: s.context}, settings)
+	return method.Outcome{Ensemble: result.Ensemble, Passes: result.Passes}, err
+}
+
+// sampler applies a method's options to the preset. DPS and corrections belong
+// to the paper's sampler, so asking for either chooses it.
+func (s solver) sampler(o method.Sampling) (sample.Sampler, error) {
+	preset, levels := cmp.Or(o.Preset, s.preset, "fast"), cmp.Or(max(o.Levels, 0), s.levels)
+	needsPaper := o.DPS || o.Corrections >= 0
+	switch {
+	case preset != "fast" && preset != "paper":
+		return nil, fmt.Errorf("unknown preset %q; there are fast and paper", preset)
+	case o.Preset == "fast" && needsPaper:
+		return nil, errors.New("the fast preset has neither DPS nor corrections")
+	case levels != 0 || o.Levels == 0:
+		if err := limits.Range("levels", levels, scene.MostLevels); err != nil {
+			return nil, err
+		}
+	}
+	if preset == "fast" && !needsPaper {
+		fast := sample.Fast(s.model)
+		fast.Levels = cmp.Or(levels, fast.Levels)
+		return fast, nil
+	}
+	paper := sample.Paper(s.model)
+	paper.Levels, paper.Gamma = cmp.Or(levels, s.scenario.PaperSteps, paper.Levels), cmp.Or(s.scenario.PaperGamma, paper.Gamma)
+	if o.Corrections >= 0 {
+		paper.Corrections = o.Corrections
+	}
+	if o.DPS {
+		paper.Zeta = 1
+	}
+	return paper, nil
+}
+
+// systemOf returns the system that a model learned. For a model of users' data
+// that is a layout and no more.
+func systemOf(m *model.Model, resolution int) (system.System, error) {
+	if m.System == "" {
+		return system.System{Layout: m.Layout}, nil
+	}
+	sys, err := namedSystem(m.System, resolution)
+	if err == nil && sys.Layout.Size() != m.Layout.Size() {
+		err = fmt.Errorf("model %s has states of shape %v, which are not those of %s", m.Name, m.Layout.Shape(), sys.Name)
+	}
+	return sys, err
+}
+
+// namedSystem returns a system; the resolution matters only to the flow.
+func namedSystem(name string, resolution int) (system.System, error) {
+	sys, err := system.Named(name)
+	if err == nil && sys.Layout.IsFlow() {
+		return system.Kolmogorov(resolution)
+	}
+	return sys, err
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"sda/engine/system"
+	"sda/engine/tensor"
+	"sda/internal/atomicfile"
+	"sda/internal/limits"
+	"sda/internal/npy"
+)
+
+// simulateFlags are the flags of sda simulate.
+type simulateFlags struct {
+	trajectories, length, resolution int
+	seed                             uint64
+	from, out, shard                 string
+}
+
+func simulateCommand() *cobra.Command {
+	var f simulateFlags
+	cmd := &cobra.Command{
+		Use:   "simulate SYSTEM --out FILE",
+		Short: "Simulate trajectories of " + strings.Join(system.Names(), ", "),
+		Long: `Simulate trajectories of a built-in system: ` + strings.Join(system.Names(), ", ") + `.
+
+The runs are stationary: their spin-up is discarded. The array is (trajectories, steps,
+state...) in physical units. A trajectory depends only on the seed and its number.`,
+		Example: `  sda simulate lorenz63 --trajectories 1024 --length 1024 --seed 1 --out lorenz.npy
+  sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --out flow.npy
+  sda simulate kolmogorov --from ensemble.npy --length 8 --out physics.npy`,
+		Args:      cobra.ExactArgs(1),
+		ValidArgs: system.Names(),
+		RunE:      func(cmd *cobra.Command, args []string) error { return runSimulation(cmd, args[0], f) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&f.trajectories, "trajectories", 1, "independent runs")
+	flags.IntVar(&f.length, "length", 64, "states in each")
+	flags.Uint64Var(&f.seed, "seed", 0, "seed of the first states and the noise")
+	flags.StringVar(&f.out, "out", "", "the `file` to write")
+	flags.IntVar(&f.resolution, "resolution", system.FlowResolution, "cells a side of the flow's solver; states are always 64 by 64")
+	flags.StringVar(&f.from, "from", "", "run without noise from the first state of each trajectory in this .npy `file`")
+	flags.StringVar(&f.shard, "shard", "", "do part `I/N` of the trajectories, counting from 0, for sda merge (default: from Slurm's job array)")
+	cmd.MarkFlagsOneRequired("out")
+	cmd.MarkFlagsMutuallyExclusive("from", "trajectories")
+	cmd.MarkFlagsMutuallyExclusive("from", "seed")
+	return cmd
+}
+
+func runSimulation(cmd *cobra.Command, name string, f simulateFlags) error {
+	sys, err := namedSystem(name, f.resolution)
+	if err != nil {
+		return err
+	}
+	var starts tensor.Dense
+	if f.from != "" {
+		if starts, err = readTrajectories(f.from, sys.Layout.Shape()); err != nil {
+			return err
+		}
+		f.trajectories = starts.Shape[0]
+	}
+	if !strings.EqualFold(filepath.Ext(f.out), ".npy") {
+		return fmt.Errorf("%s: name it .npy", f.out)
+	}
+	first, count := 0, f.trajectories
+	err = cmp.Or(limits.Range("--trajectories", f.trajectories, limits.Members), limits.Range("--length", f.length, limits.Steps),
+		limits.Array("the simulation", count, f.length, sys.Layout.Size()), atomicfile.Check(f.out))
+	if err != nil {
+		return err
+	}
+	progress := newMeter(cmd.ErrOrStderr(), "simulating")
+	defer progress.clear()
+	var runs tensor.Dense
+	if f.from == "" {
+		runs, err = system.Simulate(cmd.Context(), sys, first, count, f.length, f.seed, progress.count)
+	} else if runs, err = restart(cmd.Context(), sys, starts.Range(first, first+count), f.length, progress.count); err != nil {
+		err = fmt.Errorf("%s: %w", f.from, err)
+	}
+	if err != nil {
+		return err
+	}
+	return npy.WriteFile(f.out, runs)
+}
+
+// restart runs the system from the first state of each trajectory.
+func restart(ctx context.Context, sys system.System, starts tensor.Dense, length int, progress func(done, total int)) (tensor.Dense, error) {
+	runs := tensor.Zeros(append([]int{starts.Shape[0], length}, sys.Layout.Shape()...)...)
+	for i := range starts.Shape[0] {
+		progress(i, starts.Shape[0])
+		run, err := sys.Forecast(ctx, starts.At(i).At(0).Data, length)
+		if err != nil {
+			return runs, err
+		}
+		if !run.Finite() {
+			return runs, fmt.Errorf("trajectory %d starts so far from the states of %s that the run overflows", i, sys.Name)
+		}
+		copy(runs.At(i).Data, run.Data)
+	}
+	return runs, nil
+}
