@@ -53,6 +53,8 @@ func rootCommand() *cobra.Command {
 		trainCommand(),
 		evaluateCommand(),
 		studyCommand(),
+		serveCommand(),
+		siteCommand(),
 		doctorCommand(),
 	)
 	return root

@@ -1,0 +1,23 @@
+# The page: its WebAssembly, the static site, and the tools that its tests need.
+
+PAGE_DIR ?= web/compiled
+AXE := .tools/page/node_modules/axe-core/axe.min.js
+
+.PHONY: page site page-tools
+
+# The WebAssembly is shipped compressed, since a plain file server would not compress it.
+page:
+	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -o $(PAGE_DIR)/.page.wasm ./cmd/page
+	gzip -9 -n < $(PAGE_DIR)/.page.wasm > $(PAGE_DIR)/.page.wasm.gz
+	mv $(PAGE_DIR)/.page.wasm.gz $(PAGE_DIR)/page.wasm.gz
+	cat "$$(go env GOROOT)/lib/wasm/wasm_exec.js" > $(PAGE_DIR)/wasm_exec.js
+
+site: build
+	rm -rf dist/site
+	bin/sda site --out dist/site
+
+page-tools: $(AXE)
+
+$(AXE):
+	@command -v npm >/dev/null || { echo "The page's accessibility test needs npm, to install axe-core." >&2; exit 1; }
+	npm install --silent --no-audit --no-fund --ignore-scripts --prefix .tools/page axe-core@4.10.3

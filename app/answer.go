@@ -1,0 +1,125 @@
+package app
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"sda/app/internal/draw"
+	"sda/app/internal/posterior"
+	"sda/app/internal/sketch"
+	"sda/app/internal/view"
+	"sda/engine/metric"
+	"sda/engine/tensor"
+)
+
+// answer is what the latest run has given.
+type answer struct {
+	// ensemble is [member, step, state...]: the run's estimate, until isFinal.
+	ensemble []float32
+	isFinal  bool
+	// held is the final ensemble on the GPU, or nil.
+	held  *Field
+	doubt string
+	// checkRemark reports on the particle filter or the solver.
+	checkRemark string
+	// lastError is that of the previous answer's mean, against the truth of the seed lastTruth.
+	lastError float64
+	lastTruth uint64
+}
+
+// forget drops an answer that no longer has the scene's shape.
+func (a *app) forget() {
+	a.letGo()
+	a.answer = answer{}
+	p := &a.picture
+	p.Posterior, p.Film, p.Filter, p.Solved, p.Next = posterior.Summary{}, nil, tensor.Dense{}, tensor.Dense{}, nil
+	a.areLessonsDue = true
+}
+
+func (a *app) setEnsemble(members []float32) {
+	p := &a.picture
+	a.ensemble, p.Stale = members, false
+	p.Posterior = posterior.Summarise(posterior.Shown(members, a.model.Layout, p.Length, p.Variable))
+	if !p.Kind().IsField() {
+		p.Posterior.AddBand()
+	}
+	if a.isFinal {
+		if !p.Kind().IsField() {
+			p.Posterior.AddModes()
+		}
+		p.Next = a.nextSpot()
+	}
+}
+
+// addStill makes the first member the film's still i, and its last so far.
+func (a *app) addStill(i int, level float64) {
+	p := &a.picture
+	guess := p.Posterior.Members.At(0)
+	guess.Data = slices.Clone(guess.Data) // The rest of the ensemble can then go.
+	p.Film = append(p.Film[:min(i, len(p.Film))], view.Still{Level: level, Guess: guess})
+	a.areLessonsDue = true
+}
+
+func (a *app) finish(ensemble tensor.Dense, summary, doubt string) {
+	a.phase, a.progress, a.isFinal, a.picture.Hollow = done, 0, true, false
+	a.setEnsemble(ensemble.Data)
+	a.addStill(view.Stills-1, 0)
+	a.status = summary + a.score(ensemble)
+	if a.doubt = doubt; doubt != "" {
+		a.doubt += " Do not trust this picture. Erase some of them, or give them more noise in Settings."
+	}
+	a.page.SetText("spoken", a.status)
+	a.runCheck()
+	if keep := a.keep; keep != nil {
+		a.keep = nil
+		// Without a secure address or storage, the page simply stays online only.
+		a.spawn(new(slot), func(ctx context.Context) error { return keep(ctx) }, func(error) {})
+	}
+}
+
+// score compares an ensemble with the hidden truth, and with the answer before it.
+func (a *app) score(ensemble tensor.Dense) string {
+	truth := a.hiddenTruth()
+	if truth == nil {
+		return ""
+	}
+	miss := metric.RMSE(ensemble, truth)
+	text := " The mean misses the truth by " + draw.Number(miss, 3)
+	if a.lastTruth == a.scene.Truth {
+		text += " (it was " + draw.Number(a.lastError, 3) + ")"
+	}
+	a.lastError, a.lastTruth = miss, a.scene.Truth
+	if p := a.picture; a.model.Layout.IsFlow() {
+		text += fmt.Sprintf("; a member’s vorticity correlates %.2f with it", metric.Correlation(p.Posterior.Members.At(0).Data, p.Truth.Data))
+	}
+	return text + "."
+}
+
+// nextSpot returns where the members disagree most, or nil.
+func (a *app) nextSpot() *sketch.Spot {
+	p := &a.picture
+	scale := a.model.Std
+	if p.Kind().IsField() {
+		scale = nil
+	}
+	step, i, ok := p.Posterior.Widest(scale, p.Masked)
+	if !ok {
+		return nil
+	}
+	if _, ny := a.model.Layout.Extent(); p.Kind().IsField() {
+		return &sketch.Spot{Step: float64(step), Variable: p.Variable, X: float64(i / ny), Y: float64(i % ny)}
+	}
+	return &sketch.Spot{Step: float64(step), Variable: i, Value: float64(p.Posterior.Mean.At(step).Data[i])}
+}
+
+func (a *app) canObserveNext() bool { return a.picture.Next != nil && a.hiddenTruth() != nil }
+
+func (a *app) observeNext() {
+	if a.canObserveNext() {
+		next := *a.picture.Next
+		a.play(false)
+		a.picture.Step = int(next.Step)
+		a.setRows(sketch.Begin(a.board(), sketch.Survey, a.scene.Observations, next).Rows())
+	}
+}

@@ -1,0 +1,197 @@
+package app
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"sda/app/internal/dom"
+	"sda/app/internal/draw"
+	"sda/app/internal/sketch"
+	"sda/app/internal/view"
+	"sda/engine/observe"
+	"sda/engine/tensor"
+	"sda/internal/scenario"
+	"sda/internal/scene"
+)
+
+// gesture is what a pressed pointer is doing: a stroke, or turning the attractor from a point.
+type gesture struct {
+	stroke  *sketch.Stroke
+	tool    sketch.Tool
+	turning *draw.Point
+}
+
+func (a *app) surface() view.Surface { return a.picture.Surface(a.page.Bounds("sketch")) }
+
+// board lets sensors read the hidden truth or, without one, the member that is shown.
+func (a *app) board() sketch.Board {
+	m, length := a.model, a.scene.Length
+	source, size := a.hiddenTruth(), length*m.Layout.Size()
+	if source == nil && a.scene.Truth == 0 && len(a.ensemble) >= size {
+		source = a.ensemble[a.picture.Member%(len(a.ensemble)/size)*size:][:size]
+	}
+	seed := a.scene.Truth + uint64(len(a.scene.Observations)+1)<<32
+	measure := func(rows []observe.Row) []observe.Row {
+		if source == nil {
+			return nil
+		}
+		// The tools make only valid rows, and an error would leave none.
+		rows, _ = scenario.Measure(rows, m.Layout, length, tensor.Of(source, length, m.Layout.Size()), seed)
+		return rows
+	}
+	return sketch.Board{Layout: m.Layout, Length: length, Mean: m.Mean, Std: m.Std, Noise: a.scene.Noise, Measure: measure}
+}
+
+// startsAfresh reports whether a tool sweeps the scene away: invented values
+// cannot stand beside an example's, or beside readings of a truth.
+func (a *app) startsAfresh(tool sketch.Tool) bool {
+	return tool.Invents() && (a.scene.Truth != 0 || a.scene.Example != "")
+}
+
+func (a *app) press(at draw.Point, tool sketch.Tool) {
+	if a.scene.Length == 0 || a.scene.Observations == nil && !tool.Invents() {
+		return
+	}
+	surface, p := a.surface(), &a.picture
+	if tool != sketch.Eraser && a.canObserveNext() && surface.Place(*p.Next).Distance(at) <= view.NextRadius {
+		a.observeNext()
+		return
+	}
+	a.play(false)
+	a.halt()
+	rows := a.scene.Observations
+	if a.startsAfresh(tool) {
+		rows, p.Truth = nil, tensor.Dense{}
+	}
+	a.gesture = gesture{stroke: sketch.Begin(a.board(), tool, rows, surface.Locate(at, nil)), tool: tool}
+	p.Rows, p.Marked, a.status = a.gesture.stroke.Rows(), false, "Let go to run."
+}
+
+func (a *app) drag(at draw.Point) {
+	stroke := a.gesture.stroke
+	stroke.Extend(a.surface().Locate(at, new(stroke.Start())))
+	a.picture.Rows = stroke.Rows()
+}
+
+func (a *app) release() {
+	g := a.gesture
+	if a.gesture = (gesture{}); g.stroke == nil {
+		return
+	}
+	rows, afresh := slices.DeleteFunc(g.stroke.Rows(), a.isMasked), a.startsAfresh(g.tool)
+	isUnchanged := len(rows) == 0 && g.tool != sketch.Eraser || g.tool == sketch.Eraser && len(rows) == len(a.scene.Observations)
+	if isUnchanged || !a.edit(func(s *scene.Scene) {
+		if s.Example, s.Observations = "", rows; afresh {
+			s.Truth = 0
+		}
+	}) {
+		a.show(a.scene)
+	}
+}
+
+func (s *subject) isMasked(r observe.Row) bool {
+	variable, _, known := s.model.Layout.Find(r.Variable)
+	return known && s.masked != nil && s.masked[s.model.Layout.Index(variable, r.X, r.Y)]
+}
+
+// hover names the spot under a pointer, and marks its step. It reports whether the picture changed.
+func (a *app) hover(at draw.Point) bool {
+	surface, p := a.surface(), &a.picture
+	spot := surface.Locate(at, nil)
+	a.page.SetText("readout", surface.Describe(spot))
+	step := int(math.Round(spot.Step))
+	if p.Kind() != view.Series || p.Marked && p.Step == step {
+		return false
+	}
+	p.Step, p.Marked = step, true
+	return true
+}
+
+func (a *app) turn(by draw.Point) {
+	a.picture.Yaw -= by.X / 100
+	a.picture.Pitch = max(-math.Pi/2, min(math.Pi/2, a.picture.Pitch+by.Y/100))
+}
+
+// onPointer reports whether the picture changed.
+func (a *app) onPointer(e dom.Event) bool {
+	switch g := a.gesture; {
+	case e.Kind == dom.Release:
+		a.release()
+	case e.Kind == dom.Press && e.Target == "sketch":
+		a.picture.Cursor = nil
+		a.press(e.At, a.tool)
+	case e.Kind == dom.Press && e.Target == "aside":
+		a.gesture.turning = &e.At
+	case e.Kind == dom.Move && g.turning != nil:
+		a.turn(draw.Point{X: e.At.X - g.turning.X, Y: e.At.Y - g.turning.Y})
+		a.gesture.turning = &e.At
+	case e.Target != "sketch":
+		return false
+	case e.Kind == dom.Move && g.stroke != nil:
+		a.drag(e.At)
+	case e.Kind == dom.Move:
+		return a.hover(e.At)
+	case e.Kind == dom.Leave:
+		a.picture.Marked, a.picture.Cursor = false, nil
+		a.page.SetText("readout", "")
+	}
+	return true
+}
+
+func (a *app) onKey(e dom.Event) {
+	direction, isArrow := map[string]draw.Point{"ArrowLeft": {X: -1}, "ArrowRight": {X: 1}, "ArrowUp": {Y: -1}, "ArrowDown": {Y: 1}}[e.Value]
+	switch {
+	case e.Control && (e.Shift || strings.EqualFold(e.Value, "y")):
+		a.travel(&a.future, &a.past)
+	case e.Control:
+		a.travel(&a.past, &a.future)
+	case e.Value == "PageUp" || e.Value == "PageDown":
+		a.seek(a.picture.Step + map[string]int{"PageUp": -1, "PageDown": 1}[e.Value])
+	case e.Target == "aside":
+		a.turn(draw.Point{X: 15 * direction.X, Y: 15 * direction.Y})
+	case isArrow:
+		a.moveCursor(direction, e.Shift)
+	case e.Value == "Delete" || e.Value == "Backspace":
+		a.press(a.cursor(), sketch.Eraser)
+		a.release()
+	default:
+		a.press(a.cursor(), a.tool)
+		a.release()
+	}
+}
+
+// cursor returns the keyboard's pointer, which starts in the middle.
+func (a *app) cursor() draw.Point {
+	if a.picture.Cursor == nil {
+		plot := a.surface().Plot()
+		a.picture.Cursor = &draw.Point{X: plot.X + plot.W/2, Y: plot.Y + plot.H/2}
+	}
+	return *a.picture.Cursor
+}
+
+func (a *app) moveCursor(direction draw.Point, isDragging bool) {
+	surface, from := a.surface(), a.cursor()
+	plot, pace := surface.Plot(), surface.Pace()
+	if isDragging && a.tool == sketch.Arrow {
+		direction.X, direction.Y = sketch.ArrowCells*direction.X, sketch.ArrowCells*direction.Y
+	}
+	to := draw.Point{
+		X: max(plot.X, min(plot.Right(), from.X+direction.X*pace.X)),
+		Y: max(plot.Y, min(plot.Bottom(), from.Y+direction.Y*pace.Y)),
+	}
+	if isDragging {
+		if a.press(from, a.tool); a.gesture.stroke != nil {
+			a.drag(to)
+		}
+		a.release()
+	}
+	a.picture.Cursor = &to
+	a.hover(to)
+	a.page.SetText("spoken", surface.Describe(surface.Locate(to, nil)))
+}
+
+func (a *app) seek(step int) {
+	a.play(false)
+	a.picture.Step = max(0, min(a.picture.Length-1, step))
+}

@@ -1,0 +1,102 @@
+package view
+
+import (
+	"image"
+	"math"
+
+	"sda/app/internal/draw"
+	"sda/app/internal/sketch"
+	"sda/engine/tensor"
+)
+
+// A plane is a field's cells laid over a rectangle. Its columns and rows are a
+// map's x and y, or a diagram's steps and x. Rows count upwards.
+type plane struct {
+	*Picture
+	draw.Rect
+	columns, rows int
+}
+
+func (p *Picture) newPlane(in draw.Rect) plane {
+	nx, ny := p.Model.Layout.Extent()
+	if p.Kind() == Diagram {
+		return plane{p, in, p.Length, nx}
+	}
+	return plane{p, in.Fit(float64(nx) / float64(ny)), nx, ny}
+}
+
+// Range returns the values at the two ends of a field's colours.
+func (p *Picture) Range() (low, high float64) {
+	if p.Model.Layout.IsFlow() {
+		return -1.25 * p.Model.Std[0], 1.25 * p.Model.Std[0]
+	}
+	mean, std := p.Model.Mean[p.Variable], p.Model.Std[p.Variable]
+	return mean - 2.75*std, mean + 2.75*std
+}
+
+// at returns the centre of a cell.
+func (pl plane) at(column, row float64) draw.Point {
+	return xy(pl.X+(column+0.5)*pl.W/float64(pl.columns), pl.Bottom()-(row+0.5)*pl.H/float64(pl.rows))
+}
+
+func (pl plane) cellSize() draw.Point { return xy(pl.W/float64(pl.columns), pl.H/float64(pl.rows)) }
+
+// Place implements [Surface].
+func (pl plane) Place(spot sketch.Spot) draw.Point {
+	if pl.Kind() == Diagram {
+		return pl.at(spot.Step, spot.X)
+	}
+	return pl.at(spot.X, spot.Y)
+}
+
+// slice returns the plane's values, [column, row], in a trajectory [step, cell].
+func (pl plane) slice(trajectory tensor.Dense) []float32 {
+	if pl.Kind() == Diagram {
+		return trajectory.Data
+	}
+	return trajectory.At(pl.Step).Data
+}
+
+// paint colours the plane by its values plus an offset. NaN and masked cells stay clear.
+func (pl plane) paint(c draw.Canvas, values []float32, offset float64, smooth bool) {
+	const mostColumns = 2048
+	low, high := pl.Range()
+	stride := 1 + (pl.columns-1)/mostColumns
+	pixels := image.NewRGBA(image.Rect(0, 0, pl.columns/stride, pl.rows))
+	for column := range pixels.Rect.Dx() {
+		for row := range pl.rows {
+			i := column*stride*pl.rows + row
+			if v := float64(values[i]); !math.IsNaN(v) && (pl.Masked == nil || !pl.Masked[i%len(pl.Masked)]) {
+				copy(pixels.Pix[pixels.PixOffset(column, pl.rows-1-row):], pl.Theme.Field[draw.Shade((v+offset-low)/(high-low))][:])
+			}
+		}
+	}
+	c.Image(pixels, pl.Rect, smooth && pl.Masked == nil)
+}
+
+// show paints a trajectory [step, cell], or an empty plane with a remark if it has no Data.
+func (pl plane) show(c draw.Canvas, trajectory tensor.Dense, offset float64, remark string) {
+	c.Fill(new(draw.Path).Box(pl.Rect), pl.Theme.Well)
+	if trajectory.Data != nil {
+		pl.paint(c, pl.slice(trajectory), offset, true)
+		return
+	}
+	font := pl.note(draw.Centre)
+	font.Room = pl.W - 8
+	c.Text(remark, pl.X+pl.W/2, pl.Y+pl.H/2, font)
+}
+
+// veil fades the plane if the posterior is stale.
+func (pl plane) veil(c draw.Canvas) {
+	if pl.Stale {
+		c.Fill(new(draw.Path).Box(pl.Rect), pl.Theme.Paper.Faded(0.55))
+	}
+}
+
+// trajectory returns element i of trajectories that may be absent.
+func trajectory(all tensor.Dense, i int) tensor.Dense {
+	if all.Data == nil {
+		return all
+	}
+	return all.At(i % all.Shape[0])
+}
