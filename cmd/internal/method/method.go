@@ -93,7 +93,7 @@ func (m Method) Sampling() Sampling {
 
 // resolve applies the system's tuning, then the scenario's, then the user's options.
 func (m Method) resolve(system, scenario string) (*settings, *flag.FlagSet, error) {
-	s := &settings{sampling: Sampling{DPS: m.Name == "dps"}}
+	s := &settings{sampling: Sampling{DPS: m.Name == "dps", Levels: -1, Corrections: -1}}
 	flags := s.bind(m.Name)
 	for _, option := range slices.Concat(tuned(m.Name, system), tuned(m.Name, system+" "+scenario), m.options) {
 		key, value, _ := strings.Cut(option, "=")
