@@ -23,7 +23,13 @@ const maxFrames = 8
 type layer struct {
 	name    string
 	values  []float32
-	colours palette.ColorMap
+	colours scale
+}
+
+// A scale spreads shades evenly from low to high.
+type scale struct {
+	low, high float64
+	shades    []color.Color
 }
 
 // scalar returns what is shown of trajectories: a flow's vorticity, or else the
@@ -69,7 +75,7 @@ func (e Ensemble) layers() []layer {
 
 // observed paints the readings of one variable where they were taken: the one
 // shown if it was read, and otherwise the first that was.
-func (e Ensemble) observed(shown palette.ColorMap) layer {
+func (e Ensemble) observed(shown scale) layer {
 	canonical := func(name string) string {
 		if variable, _, ok := e.Layout.Find(name); ok {
 			return e.Layout.Variables[variable]
@@ -106,36 +112,43 @@ func (e Ensemble) quantity() string {
 
 // colourScale spans all but the extreme values: blue to red about zero if they
 // have both signs, and light to dark if not.
-func colourScale(values []float32) palette.ColorMap {
+func colourScale(values []float32) scale {
 	sorted := slices.DeleteFunc(slices.Clone(values), func(v float32) bool { return math.IsNaN(float64(v)) })
 	slices.Sort(sorted)
 	tail := len(sorted) / 200
 	low, high := float64(sorted[tail]), float64(sorted[len(sorted)-1-tail])
-	colours := palette.Reverse(moreland.BlackBody())
-	if low <= 0 && high >= 0 {
-		colours, high = moreland.SmoothBlueRed(), max(high, -low)
+	shades := shadesOf(moreland.BlackBody())
+	slices.Reverse(shades)
+	if low < 0 && high > 0 {
+		shades, high = shadesOf(moreland.SmoothBlueRed()), max(high, -low)
 		low = -high
 	}
 	if low == high {
 		low, high = low-max(1, math.Abs(low)), high+max(1, math.Abs(high))
 	}
-	colours.SetMax(high)
-	colours.SetMin(low)
-	return colours
+	return scale{low, high, shades}
+}
+
+func shadesOf(colours palette.ColorMap) []color.Color {
+	const count = 257 // steps of 1/256 are exact, so the last stays in range
+	colours.SetMax(1)
+	return colours.Palette(count).Colors()
+}
+
+func (s scale) at(value float64) color.Color {
+	if math.IsNaN(value) {
+		return color.Gray{Y: 150}
+	}
+	return s.shades[int(float64(len(s.shades)-1)*min(1, max(0, (value-s.low)/(s.high-s.low))))]
 }
 
 // heatMap draws the values at(x, y), y upwards, as flat cells.
 func (l layer) heatMap(p *plot.Plot, nx, ny int, at func(x, y int) float32) *plot.Plot {
-	shades := l.colours.Palette(255).Colors()
 	zoomX, zoomY := max(1, 384/nx), max(1, 384/ny) // against the canvas's smoothing
 	picture := image.NewRGBA(image.Rect(0, 0, nx*zoomX, ny*zoomY))
 	for i := range nx * zoomX {
 		for j := range ny * zoomY {
-			var c color.Color = color.Gray{Y: 150}
-			if v := float64(at(i/zoomX, ny-1-j/zoomY)); !math.IsNaN(v) {
-				c = shades[int(254*min(1, max(0, (v-l.colours.Min())/(l.colours.Max()-l.colours.Min()))))]
-			}
-			picture.Set(i, j, c)
+			picture.Set(i, j, l.colours.at(float64(at(i/zoomX, ny-1-j/zoomY))))
 		}
 	}
 	p.Add(plotter.NewImage(picture, -0.5, -0.5, float64(nx)-0.5, float64(ny)-0.5))
@@ -143,13 +156,13 @@ func (l layer) heatMap(p *plot.Plot, nx, ny int, at func(x, y int) float32) *plo
 }
 
 func (l layer) colourBar() *plot.Plot {
-	shades := l.colours.Palette(255).Colors()
+	shades := l.colours.shades
 	picture := image.NewRGBA(image.Rect(0, 0, 1, len(shades)))
 	for i, c := range shades {
 		picture.Set(0, len(shades)-1-i, c)
 	}
 	p := newPanel("", "", "")
-	p.Add(plotter.NewImage(picture, 0, l.colours.Min(), 1, l.colours.Max()))
+	p.Add(plotter.NewImage(picture, 0, l.colours.low, 1, l.colours.high))
 	p.HideX()
 	p.X.Max = 2 // a thinner bar
 	return p
