@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"time"
 
 	"sda/engine/model"
 	"sda/engine/tensor"
@@ -18,7 +19,11 @@ import (
 // arrays as further tensors. Nothing else is needed to continue, since a step's
 // random numbers depend only on the seed and the step.
 
+// checkpointEvery is the most work that a crash can lose.
+const checkpointEvery = 2 * time.Minute
+
 func (t *trainer) save(ctx context.Context) error {
+	t.saved = time.Now()
 	if t.options.Checkpoint == "" {
 		return nil
 	}

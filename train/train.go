@@ -28,7 +28,7 @@ func Run(ctx context.Context, m *model.Model, data Data, options Options) error 
 	if err := m.Check(); err != nil {
 		return err
 	}
-	t := &trainer{model: m, options: options}
+	t := &trainer{model: m, options: options, saved: time.Now()}
 	defer t.release()
 	if err := t.start(ctx, data); err != nil {
 		return err
@@ -44,6 +44,7 @@ type trainer struct {
 	optimiser optimiser
 	program   graph.Program
 	validator *validator
+	saved     time.Time
 }
 
 // start prepares the data, the model and the programs.
@@ -121,7 +122,7 @@ func (t *trainer) loop(interruptible context.Context) error {
 	began := time.Now().Add(-time.Duration(record.Seconds * float64(time.Second)))
 	at := Progress{Step: record.Steps, Elapsed: time.Since(began)}
 	at.Done = o.done(at.Step, at.Elapsed)
-	schedule := reviews{lastDone: at.Done, lastTime: at.Elapsed}
+	schedule := reviews{last: at}
 
 	for at.Done < 1 && !schedule.exhausted(o.Patience) {
 		at.Step++
@@ -136,13 +137,17 @@ func (t *trainer) loop(interruptible context.Context) error {
 		record.Steps, record.Seconds = at.Step, at.Elapsed.Seconds()
 
 		interrupted := interruptible.Err()
-		if interrupted != nil || schedule.due(at.Done, at.Elapsed) {
+		if interrupted != nil || schedule.due(at) {
 			quarters, improved, err := t.review(ctx)
 			if err != nil {
 				return err
 			}
-			schedule.record(at.Done, at.Elapsed, improved)
+			schedule.record(at, improved)
 			at.Validation = quarters[:]
+		} else if time.Since(t.saved) > checkpointEvery {
+			if err := t.save(ctx); err != nil {
+				return err
+			}
 		}
 		if o.Watch != nil {
 			o.Watch(at)
