@@ -1,0 +1,56 @@
+package calendar
+
+import (
+	"math"
+
+	"sda/engine/tensor"
+)
+
+// Period is the span after which a cycle repeats.
+type Period string
+
+// The periods.
+const (
+	Yearly Period = "year"
+	Weekly Period = "week"
+	Daily  Period = "day"
+)
+
+// Cycle is a wave that goes round Harmonic times in a period.
+type Cycle struct {
+	Period   Period `json:"period"`
+	Harmonic int    `json:"harmonic"`
+}
+
+// Days returns the length of a period.
+func (p Period) Days(c Calendar) float64 {
+	switch p {
+	case Yearly:
+		return c.YearDays()
+	case Weekly:
+		return 7
+	}
+	return 1
+}
+
+// Context returns [step, 2·len(cycles)]: the cosine and the sine of each cycle's
+// phase. Without cycles it returns the zero array.
+func (t Timeline) Context(cycles []Cycle, length int) tensor.Dense {
+	if len(cycles) == 0 {
+		return tensor.Dense{}
+	}
+	context := tensor.Zeros(length, 2*len(cycles))
+	for step := range length {
+		days := t.At(step) / Day
+		if t.Unit == Months {
+			// The middle of the month, whichever of its days a file labels it by.
+			days = (float64(t.Calendar.Date(t.At(step)).Month) - 0.5) * t.Calendar.YearDays() / 12
+		}
+		row := context.At(step).Data
+		for i, c := range cycles {
+			sin, cos := math.Sincos(2 * math.Pi * math.Mod(days*float64(c.Harmonic)/c.Period.Days(t.Calendar), 1))
+			row[2*i], row[2*i+1] = float32(cos), float32(sin)
+		}
+	}
+	return context
+}
