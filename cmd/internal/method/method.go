@@ -17,6 +17,8 @@ import (
 // Names lists the methods, for help texts and messages.
 const Names = "sda, dps, bpf, enks, 4dvar, oi"
 
+const maxCombinations = 1000
+
 // A Method is a name and the options that the user gave.
 type Method struct {
 	Name    string
@@ -58,7 +60,9 @@ func Parse(text string) ([]Method, error) {
 				product = append(product, Method{m.Name, append(slices.Clone(m.options), key+"="+value)})
 			}
 		}
-		methods = product
+		if methods = product; len(methods) > maxCombinations {
+			return nil, fmt.Errorf("method %s: the options make more than %d combinations", parts[0], maxCombinations)
+		}
 	}
 	for _, m := range methods {
 		if _, _, err := m.resolve("", ""); err != nil {
@@ -102,8 +106,7 @@ func (m Method) resolve(system, scenario string) (*settings, *flag.FlagSet, erro
 			flags.VisitAll(func(f *flag.Flag) { keys = append(keys, f.Name) })
 			return nil, nil, fmt.Errorf("method %s has no option %q; it has %s", m.Name, key, strings.Join(keys, ", "))
 		}
-		negative := strings.HasPrefix(value, "-")
-		if err := flags.Set(key, value); err != nil || negative || value == "" {
+		if value == "" || strings.HasPrefix(value, "-") || flags.Set(key, value) != nil {
 			return nil, nil, fmt.Errorf("method %s: %s must be %s, not %q", m.Name, key, flags.Lookup(key).Usage, value)
 		}
 	}
