@@ -13,6 +13,7 @@ import (
 	"sda/cmd/internal/evaluate"
 	"sda/engine/system"
 	"sda/internal/atomicfile"
+	"sda/internal/shard"
 )
 
 // evaluationSeed is the first seed that is kept for evaluation. Training and
@@ -80,7 +81,7 @@ same observations. Scores are means over the cases, with standard errors. With -
 	flags.IntVar(&f.resolution, "resolution", system.FlowResolution, "cells a side of the flow's solver")
 	f.registerShared(flags, 8, 16)
 	flags.StringVar(&f.pictures, "pictures", "", "draw each ensemble that is computed, beside its truth, in this `folder`")
-	flags.StringVar(&f.shard, "shard", "", "do part `I/N` of the cases, counting from 0, for sda merge (default: from Slurm's job array)")
+	flags.StringVar(&f.shard, "shard", "", shard.Usage)
 	cmd.MarkFlagsOneRequired("model", "ensemble")
 	cmd.MarkFlagsMutuallyExclusive("scenario", "obs")
 	for _, twinOnly := range []string{"scenario", "method", "cases", "members", "length", "shard"} {
@@ -104,12 +105,12 @@ func (f evaluateFlags) checkOutputs() error {
 	return atomicfile.Check(f.out)
 }
 
-// store returns where finished work is kept, and what to call once the results are safe.
-func (f evaluateFlags) store() (store evaluate.Store, finish func()) {
+// store returns where the work towards out is kept, and what to call once out is written.
+func (f evaluateFlags) store(out string) (store evaluate.Store, finish func()) {
 	if f.state != "" || f.out == "" {
 		return evaluate.Store(f.state), func() {}
 	}
-	store = evaluate.Store(f.out + ".state")
+	store = evaluate.Store(out + ".state")
 	return store, store.Remove
 }
 

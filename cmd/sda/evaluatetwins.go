@@ -21,6 +21,7 @@ import (
 	"sda/internal/limits"
 	"sda/internal/obsfile"
 	"sda/internal/scenario"
+	"sda/internal/shard"
 	"sda/train"
 	"sda/web"
 )
@@ -32,19 +33,26 @@ type twins struct {
 }
 
 func runTwins(cmd *cobra.Command, f evaluateFlags) error {
-	store, finish := f.store()
+	part, err := f.part()
+	if err != nil {
+		return err
+	}
+	store, finish := f.store(part.Path(f.out))
 	t, err := newTwins(f, store)
 	if err != nil {
 		return err
 	}
 	progress := newMeter(cmd.ErrOrStderr(), "evaluating")
 	t.Progress = progress.set
-	records, err := t.Run(cmd.Context(), 0, f.cases)
+	first, count := part.Range(f.cases)
+	records, err := t.Run(cmd.Context(), first, count)
 	progress.clear()
-	if errors.Is(err, context.Canceled) && store != "" {
+	switch {
+	case errors.Is(err, context.Canceled) && store != "":
 		progress.printf("finished cases are kept in %s; the same command continues", store)
-	}
-	if err == nil {
+	case err == nil && part.IsSplit():
+		err = writeCases(f.out, part, shard.Job{Command: "evaluate", Settings: t.settings, Total: f.cases}, records)
+	case err == nil:
 		err = f.publish(cmd.OutOrStdout(), evaluate.NewReport(t.settings, records))
 	}
 	if err == nil {
@@ -116,7 +124,10 @@ func (t *twins) setMethods(f evaluateFlags, s solver) error {
 		"seed": fmt.Sprint(f.seed), "particles": fmt.Sprint(f.particles), "resolution": fmt.Sprint(f.resolution),
 	}
 	if f.truth != "" {
-		t.settings["truth"] = filepath.Base(f.truth)
+		t.settings["truth"] = filepath.Base(f.truth) + " " + evaluate.Digest(t.Truths.Data)
+	}
+	if f.obs != "" {
+		t.settings["observations"] = evaluate.Digest(t.Scenario.Rows())
 	}
 	return nil
 }

@@ -4,16 +4,18 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"sda/cmd/internal/evaluate"
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/atomicfile"
 	"sda/internal/limits"
-	"sda/internal/npy"
+	"sda/internal/shard"
 )
 
 // simulateFlags are the flags of sda simulate.
@@ -47,7 +49,7 @@ state...) in physical units. A trajectory depends only on the seed and its numbe
 	flags.StringVar(&f.out, "out", "", "the `file` to write")
 	flags.IntVar(&f.resolution, "resolution", system.FlowResolution, "cells a side of the flow's solver; states are always 64 by 64")
 	flags.StringVar(&f.from, "from", "", "run without noise from the first state of each trajectory in this .npy `file`")
-	flags.StringVar(&f.shard, "shard", "", "do part `I/N` of the trajectories, counting from 0, for sda merge (default: from Slurm's job array)")
+	flags.StringVar(&f.shard, "shard", "", shard.Usage)
 	cmd.MarkFlagsOneRequired("out")
 	cmd.MarkFlagsMutuallyExclusive("from", "trajectories")
 	cmd.MarkFlagsMutuallyExclusive("from", "seed")
@@ -69,8 +71,13 @@ func runSimulation(cmd *cobra.Command, name string, f simulateFlags) error {
 	if !strings.EqualFold(filepath.Ext(f.out), ".npy") {
 		return fmt.Errorf("%s: name it .npy", f.out)
 	}
-	first, count := 0, f.trajectories
+	part, err := shard.Parse(f.shard, os.Getenv)
+	if err != nil {
+		return err
+	}
+	first, count := part.Range(f.trajectories)
 	err = cmp.Or(limits.Range("--trajectories", f.trajectories, limits.Members), limits.Range("--length", f.length, limits.Steps),
+		part.Check(f.trajectories, "trajectories"),
 		limits.Array("the simulation", count, f.length, sys.Layout.Size()), atomicfile.Check(f.out))
 	if err != nil {
 		return err
@@ -86,7 +93,11 @@ func runSimulation(cmd *cobra.Command, name string, f simulateFlags) error {
 	if err != nil {
 		return err
 	}
-	return npy.WriteFile(f.out, runs)
+	settings := map[string]string{"system": sys.Name, "length": fmt.Sprint(f.length), "seed": fmt.Sprint(f.seed), "resolution": fmt.Sprint(f.resolution)}
+	if f.from != "" {
+		settings["from"] = evaluate.Digest(starts.Data)
+	}
+	return shard.WriteArray(f.out, part, shard.Job{Command: "simulate", Settings: settings, Total: f.trajectories}, runs)
 }
 
 // restart runs the system from the first state of each trajectory.

@@ -55,7 +55,7 @@ func runStudy(cmd *cobra.Command, f evaluateFlags, study evaluate.Study, models 
 	if err := f.checkOutputs(); err != nil {
 		return err
 	}
-	store, finish := f.store()
+	store, finish := f.store(f.out)
 	var all []twins
 	for _, f.scenario = range study.Regimes {
 		for _, f.model = range models {

@@ -1,6 +1,8 @@
 package evaluate
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -37,6 +39,23 @@ type Estimate struct {
 	Highest float64 `json:"highest"`
 }
 
+// CheckAlike reports whether records [case][method] that were read from files
+// can make one report.
+func CheckAlike(cases [][]Record) error {
+	if len(cases) == 0 || len(cases[0]) == 0 {
+		return errors.New("there are no records of any method")
+	}
+	outline := func(r Record) string {
+		return fmt.Sprint(r.Method, r.Settings, len(r.Ranks), len(r.Errors), len(r.Spectrum), len(r.Spectrum)-len(r.TrueSpectrum))
+	}
+	for i, records := range cases {
+		if !slices.Equal(each(records, outline), each(cases[0], outline)) {
+			return fmt.Errorf("case %d was not run with the methods and settings of case 0", i)
+		}
+	}
+	return nil
+}
+
 // NewReport sums up records [case][method].
 func NewReport(settings map[string]string, cases [][]Record) Report {
 	report := Report{Version: Version, Settings: settings}
@@ -49,7 +68,7 @@ func NewReport(settings map[string]string, cases [][]Record) Report {
 			having := slices.DeleteFunc(slices.Clone(s.Cases), func(r Record) bool { _, ok := r.Scores[name]; return !ok })
 			s.Scores[name] = estimate(having, statistic(name))
 		}
-		if settings["scenario"] == "prior" && len(first.Spectrum) > 0 {
+		if settings["scenario"] == "prior" && len(first.Spectrum) > 0 && len(first.Spectrum) == len(first.TrueSpectrum) {
 			s.Scores[spectrumError] = estimate(s.Cases, worstSpectrumError)
 		}
 		report.Methods = append(report.Methods, s)
