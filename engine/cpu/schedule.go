@@ -6,13 +6,13 @@ type machine struct {
 	// parallelCost is the least work that is worth waking another core for.
 	parallelCost float64
 	// sliceSize is the number of elements that a slice of a stage's largest array
-	// should have, and partLimit the most that a part of it may have. Both follow
-	// from the size of a core's own cache.
+	// should have, to fit a core's own cache. partLimit is the most that a part of
+	// it may have, to fit the shared one.
 	sliceSize, partLimit int
 }
 
 func typicalMachine(workers int) machine {
-	return machine{workers: workers, parallelCost: 8e6, sliceSize: 16 << 10, partLimit: 128 << 10}
+	return machine{workers: workers, parallelCost: 8e6, sliceSize: 16 << 10, partLimit: 1 << 20}
 }
 
 // stage is a run of steps that splits into independent parts.

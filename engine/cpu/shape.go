@@ -32,18 +32,6 @@ func (l *lowering) slice(n *graph.Node) *step {
 	return l.strided(n.Shape, strides(n.In[0].Shape), n.From*inner, outer)
 }
 
-func (l *lowering) transpose(n *graph.Node) *step {
-	source, stride := strides(n.In[0].Shape), make([]int, len(n.Order))
-	for i, axis := range n.Order {
-		stride[i] = source[axis]
-	}
-	fixed := 0
-	for n.Order[fixed] == fixed {
-		fixed++
-	}
-	return l.strided(n.Shape, stride, 0, tensor.Size(n.Shape[:fixed]))
-}
-
 func (l *lowering) concat(n *graph.Node) *step {
 	outer := tensor.Size(n.Shape[:n.Axis])
 	total, widths := n.Size()/outer, make([]int, len(n.In))
