@@ -24,6 +24,8 @@ type Source struct {
 	Cycles []calendar.Cycle `json:"cycles,omitempty"`
 	// Axes is empty, or has one entry for each axis of the grid.
 	Axes []Axis `json:"axes,omitempty"`
+	// YFirst says that the files held the grid as [y, x].
+	YFirst bool `json:"y_first,omitempty"`
 	// Masked lists the runs [from, to) of a flat state that never have a value.
 	Masked [][2]int `json:"masked,omitempty"`
 }
