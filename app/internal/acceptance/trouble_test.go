@@ -1,0 +1,123 @@
+package acceptance
+
+import (
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"sda/internal/browser"
+)
+
+// recovers checks that some trouble is explained, and that the drawing is still there and gets its answer.
+func (v *visit) recovers(drawing int, message, backend string) {
+	v.Helper()
+	v.finish()
+	v.expect("notice-text", message)
+	if rows := len(v.scene().Observations); rows != drawing || v.body("backend") != backend {
+		v.Errorf("%d of %d observations are left, on %s", rows, drawing, v.body("backend"))
+	}
+}
+
+func (v *visit) draw() (observations int) {
+	v.Helper()
+	v.drag("mouse", v.across(0.3, 0.5))
+	v.finish()
+	if observations = len(v.scene().Observations); observations == 0 {
+		v.Fatal("the stroke made no observation")
+	}
+	return observations
+}
+
+func TestThePageOutlivesItsGPU(t *testing.T) {
+	v := newVisit(t, browser.Options{WebGPU: true}, plainServer())
+	v.open(tiny)
+	drawing := v.draw()
+
+	v.run("probe.device.destroy()")
+	v.click("resample")
+	v.recovers(drawing, "It has been restarted", "webgpu")
+
+	v.set("levels", "40")
+	v.until("document.getElementById('status').textContent.includes('step')")
+	v.run("probe.device.destroy()")
+	v.recovers(drawing, "It has been restarted", "webgpu")
+	v.set("levels", "3")
+	v.finish()
+
+	v.run("probe.refusals = 1")
+	v.set("members", "7")
+	v.recovers(drawing, "It has been restarted", "webgpu")
+
+	v.run("probe.refusals = Infinity")
+	v.set("members", "19")
+	v.recovers(drawing, "now computes on the CPU", "cpu")
+}
+
+func TestAFailedDownloadCanBeTriedAgain(t *testing.T) {
+	var broken atomic.Value
+	broken.Store(".wasm")
+	v := newVisit(t, browser.Options{}, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.Contains(r.URL.Path, broken.Load().(string)) {
+			http.Error(w, "busy", http.StatusServiceUnavailable)
+		} else {
+			plainServer().ServeHTTP(w, r)
+		}
+	}))
+	v.expectErrors = true
+	v.load(tiny)
+	v.until("document.body.dataset.state == 'error'")
+	v.expect("notice-text", "503")
+
+	broken.Store("lorenz63")
+	v.load(tiny)
+	v.until("document.body.dataset.state == 'error'")
+	v.expect("notice-text", "Lorenz 1963 could not be downloaded")
+	broken.Store("kolmogorov")
+	v.click("retry")
+	v.finish()
+	drawing := v.draw()
+
+	v.run("location.hash = 'model=kolmogorov'")
+	v.until("document.body.dataset.state == 'error'")
+	v.expect("notice-text", "Turbulence could not be downloaded")
+	v.click("resample")
+	v.recovers(drawing, "", "cpu")
+}
+
+func TestADamagedLinkIsExplained(t *testing.T) {
+	v := newVisit(t, browser.Options{}, plainServer())
+	v.open(tiny)
+	drawing := v.draw()
+	link := v.fragment()
+	for damaged, message := range map[string]string{
+		link[:len(link)-9]:                                    "damaged",
+		strings.Replace(link, "v=1", "v=2", 1):                "version 2",
+		strings.Replace(link, "length=33", "length=2", 1):     "shorter than the model's window",
+		strings.Replace(link, "lorenz63", "%3Cb%3Ex", 1):      `"<b>x"`,
+		strings.Replace(link, "members=2", "members=9999", 1): "at most 1024 members",
+	} {
+		v.click("dismiss")
+		v.run("location.hash = %q", damaged)
+		v.until("!document.getElementById('notice').hidden")
+		v.recovers(drawing, message, "cpu")
+	}
+	v.open(link[:len(link)-9])
+	v.expect("notice-text", "damaged")
+}
+
+func TestMemoryIsFlatOver500Runs(t *testing.T) {
+	v := newVisit(t, browser.Options{WebGPU: true, Width: 500, Height: 400}, plainServer())
+	v.open("model=lorenz63&members=1&levels=2&length=33")
+	usageAfter := func(runs int) struct{ Wasm, GPU int } {
+		v.run("for (let i = 0; i < %d; i++) { document.getElementById('resample').click(); await probe.settled() }", runs)
+		v.finish()
+		return evaluate[struct{ Wasm, GPU int }](v, "(u => ({Wasm: u.wasm, GPU: u.gpu}))(probe.usage())")
+	}
+	early, late := usageAfter(100), usageAfter(400)
+	t.Logf("bytes after 100 runs: %+v; after 500: %+v", early, late)
+	// Go's heap grows in steps of 4 MiB, and may take one more as it fragments.
+	if v.scene().Seed != 500 || v.body("backend") != "webgpu" || late.GPU > early.GPU || late.Wasm > early.Wasm+5<<20 {
+		t.Errorf("memory grew, or runs were lost: %s", v.fragment())
+	}
+}

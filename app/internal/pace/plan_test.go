@@ -1,0 +1,45 @@
+package pace
+
+import (
+	"testing"
+
+	"sda/engine/graph"
+	"sda/engine/model"
+	"sda/engine/sample"
+	"sda/web"
+)
+
+func TestSlowerDevicesGiveUpMembersThenLengthThenLevels(t *testing.T) {
+	limits := Limits{Least: Plan{9, 1, 16}, Most: Plan{29, 8, 42}, Seconds: 8}
+	for seconds, want := range map[float64]Plan{0.1: {29, 8, 42}, 3: {29, 2, 42}, 20: {29, 1, 42}, 40: {13, 1, 42}, 120: {9, 1, 27}, 1e4: {9, 1, 16}} {
+		if got := Choose(limits, seconds); got != want {
+			t.Errorf("at %v s a member: %+v, want %+v", seconds, got, want)
+		}
+	}
+}
+
+func TestArithmeticCountsProducts(t *testing.T) {
+	product := graph.MatMul(graph.Variable(2, 3, 5), graph.Variable(1, 5, 7))
+	if got := arithmetic(graph.Update{Value: graph.Add(product, product)}); got != 2*2*3*5*7 {
+		t.Errorf("%v operations", got)
+	}
+}
+
+func TestCostIsProportionalToLevels(t *testing.T) {
+	data, _ := web.Model("lorenz63")
+	m, err := model.Decode("lorenz63", data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var costs [2]float64
+	for i := range costs {
+		sampler := sample.Fast(m)
+		sampler.Levels = 10 * (i + 1)
+		if costs[i], err = Cost(t.Context(), m, sampler, 65); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if ratio := costs[1] / costs[0]; !(ratio > 1.9 && ratio < 2.1) {
+		t.Errorf("the costs are %v", costs)
+	}
+}
