@@ -51,8 +51,10 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		simulateCommand(),
 		trainCommand(),
+		assimilateCommand(),
 		evaluateCommand(),
 		studyCommand(),
+		mergeCommand(),
 		serveCommand(),
 		siteCommand(),
 		doctorCommand(),

@@ -11,8 +11,22 @@ import (
 // Physical turns standardised trajectories [member, step, x, y, variable] into
 // physical ones [member, step, state...]. Known is their inputs [step, Context],
 // or nil. With w = Mean + Std (x + trend), a variable is w itself or, given a
-// softness c, the smooth positive part (w + sqrt(w² + 4c²)) / 2.
+// softness c, the positive part of w with its corner rounded:
+//
+//	0 up to w = -c,  (w + c)² / 4c between,  w from w = c on.
+//
+// A small c only keeps the variable from going negative. With a large one the
+// model learns its square root, which suits skewed data such as wind and rain.
 func (m *Model) Physical(x, known *graph.Node) *graph.Node {
+	w := m.Unlinked(x, known)
+	if !slices.ContainsFunc(m.Softness, func(c float64) bool { return c > 0 }) {
+		return w
+	}
+	return graph.Reshape(m.positivePart(graph.Reshape(w, -1, len(m.Softness), m.Layout.Cells())), w.Shape...)
+}
+
+// Unlinked returns the w of [Model.Physical], in the same shape.
+func (m *Model) Unlinked(x, known *graph.Node) *graph.Node {
 	members, steps := x.Dim(0), x.Dim(1)
 	x = graph.Reshape(graph.Transpose(x, 0, 1, 4, 2, 3), members, steps, x.Dim(4), -1)
 	if trend, ok := m.Tensors[TrendTensor]; ok {
@@ -24,25 +38,25 @@ func (m *Model) Physical(x, known *graph.Node) *graph.Node {
 		x = graph.Add(x, graph.Reshape(mean, steps, x.Dim(2), -1))
 	}
 	w := graph.Add(graph.Mul(x, perVariable(m.Std)), perVariable(m.Mean))
-	if slices.ContainsFunc(m.Softness, func(c float64) bool { return c > 0 }) {
-		w = m.positivePart(w)
-	}
 	return graph.Reshape(w, append([]int{members, steps}, m.Layout.Shape()...)...)
 }
 
 func (m *Model) positivePart(w *graph.Node) *graph.Node {
 	n := len(m.Softness)
-	linked, plain, corner := make([]float64, n), make([]float64, n), make([]float64, n)
+	linked, plain, bend := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i, c := range m.Softness {
 		if c > 0 {
-			linked[i], corner[i] = 0.5, 4*c*c
+			linked[i], bend[i] = 1, 1/(4*c)
 		} else {
-			plain[i], corner[i] = 1, 1
+			plain[i] = 1
 		}
 	}
-	// Abs, because rounding may leave the root a little under |w|.
-	twice := graph.Abs(graph.Add(w, graph.Sqrt(graph.Add(graph.Mul(w, w), perVariable(corner)))))
-	return graph.Add(graph.Mul(twice, perVariable(linked)), graph.Mul(w, perVariable(plain)))
+	ramp := func(z *graph.Node) *graph.Node { return graph.Scale(graph.Add(z, graph.Abs(z)), 0.5) }
+	c := perVariable(m.Softness)
+	beyond := ramp(graph.Sub(w, c))
+	within := graph.Sub(ramp(graph.Add(w, c)), beyond)
+	rounded := graph.Mul(graph.Mul(within, perVariable(bend)), within)
+	return graph.Add(graph.Add(rounded, graph.Mul(beyond, perVariable(linked))), graph.Mul(w, perVariable(plain)))
 }
 
 func perVariable(values []float64) *graph.Node {
@@ -53,15 +67,31 @@ func perVariable(values []float64) *graph.Node {
 	return graph.Constant(t)
 }
 
-// Unlink returns the w that gives a variable's physical value. A value of zero,
-// which the link only nears, counts as a fifth of the softness.
+// zeroDepth is how far below the link's corner, in units of Std, a zero is put.
+// Samples near that point are then exactly zero, as dry days are.
+const zeroDepth = 0.25
+
+// Unlink returns the w that gives a variable's physical value.
 func (d Description) Unlink(variable int, value float64) float64 {
-	if len(d.Softness) == 0 || d.Softness[variable] <= 0 {
+	if len(d.Softness) == 0 || !(d.Softness[variable] > max(value, 0)) {
 		return value
 	}
 	c := d.Softness[variable]
-	value = math.Max(value, c/5)
-	return value - c*c/value
+	if value <= 0 {
+		return -c - zeroDepth*d.Std[variable]
+	}
+	return 2*math.Sqrt(c*value) - c
+}
+
+// Deviation returns a variable's standard deviation in physical units: Std
+// times the link's slope at the mean, or near it.
+func (d Description) Deviation(variable int) float64 {
+	std := d.Std[variable]
+	if len(d.Softness) == 0 || d.Softness[variable] <= 0 {
+		return std
+	}
+	c := d.Softness[variable]
+	return std * min(max(d.Mean[variable]+c, std)/(2*c), 1)
 }
 
 // Standardise undoes [Model.Physical] for one flat state, into dst in the order

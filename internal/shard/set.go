@@ -136,6 +136,15 @@ func (s Set) Records() []json.RawMessage {
 	return records
 }
 
+// Shape returns the joined array's shape.
+func (s Set) Shape() (joined []int, err error) {
+	err = s.each(func(shape []int) error {
+		joined = shape
+		return nil
+	}, func([]float32) error { return nil })
+	return joined, err
+}
+
 // WriteArray writes the joined array as a NumPy file, without holding it in memory.
 func (s Set) WriteArray(w io.Writer) error {
 	return s.each(func(shape []int) error { return npy.WriteHeader(w, shape...) },
