@@ -19,9 +19,8 @@ func Reshape(x *Node, shape ...int) *Node {
 		return x
 	case x.Op == OpConstant:
 		return Constant(tensor.Of(x.Data, shape...))
-	case x.Op == OpReshape:
-		return Reshape(x.In[0], shape...)
 	}
+	// A reshape of a reshape is not merged: a derivative may be asked for at either.
 	return &Node{Op: OpReshape, Shape: shape, In: []*Node{x}}
 }
 

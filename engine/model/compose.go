@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"sda/engine/graph"
 	"sda/engine/tensor"
 )
@@ -51,7 +53,7 @@ func (d Description) cover(length int) cover {
 	holders := gather.Transpose()
 	blend := tensor.NewSparse(gather.Rows())
 	for step := range length {
-		blend.Append(d.weigh(holders.Row(step))...)
+		blend.Append(d.weigh(slices.Clone(holders.Row(step)))...)
 	}
 	return cover{d.Window, gather, blend}
 }

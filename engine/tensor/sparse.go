@@ -1,11 +1,16 @@
 package tensor
 
+import "sync/atomic"
+
 // Sparse is a matrix in compressed rows: the entries of row r are
 // Entries[Start[r]:Start[r+1]].
 type Sparse struct {
 	Columns int
 	Start   []int32
 	Entries []Entry
+
+	// transposed is kept because every derivative through the matrix asks for it.
+	transposed atomic.Pointer[Sparse]
 }
 
 // Entry is one element of a sparse row. Entries of one column add up.
@@ -27,12 +32,19 @@ func (s *Sparse) Row(r int) []Entry { return s.Entries[s.Start[r]:s.Start[r+1]] 
 
 // Append adds a row.
 func (s *Sparse) Append(row ...Entry) {
+	if t := s.transposed.Swap(nil); t != nil {
+		t.transposed.Store(nil)
+	}
 	s.Entries = append(s.Entries, row...)
 	s.Start = append(s.Start, int32(len(s.Entries)))
 }
 
-// Transpose returns the transposed matrix.
+// Transpose returns the transposed matrix. Calls share the result, so neither
+// matrix's entries may be edited in place afterwards.
 func (s *Sparse) Transpose() *Sparse {
+	if t := s.transposed.Load(); t != nil {
+		return t
+	}
 	t := &Sparse{Columns: s.Rows(), Start: make([]int32, s.Columns+1), Entries: make([]Entry, len(s.Entries))}
 	for _, e := range s.Entries {
 		t.Start[e.Column+1]++
@@ -47,5 +59,7 @@ func (s *Sparse) Transpose() *Sparse {
 			filled[e.Column]++
 		}
 	}
+	t.transposed.Store(s)
+	s.transposed.Store(t)
 	return t
 }
