@@ -25,7 +25,7 @@ func momentMatching(iterations, inner int) guidance {
 			u = cov(graph.VJP(misfit, z, denoised)[0])
 			return u, graph.Add(z, graph.JVP(misfit, denoised, u))
 		}
-		net := func(v *graph.Node) *graph.Node { return graph.Mul(noise, graph.VJP(denoised, v, x)[0]) }
+		net := func(v *graph.Node) *graph.Node { return graph.Add(graph.Mul(noise, graph.VJP(denoised, v, x)[0]), graph.Scale(p.denoiser.PriorCovariance(v, level), knob("BOTH", 0))) }
 		prior := func(v *graph.Node) *graph.Node {
 			return graph.Scale(p.denoiser.PriorCovariance(v, level), knob("SHRINK", 0.5))
 		}
@@ -55,6 +55,9 @@ func momentMatching(iterations, inner int) guidance {
 			z, _ := cg(r)
 			z = graph.Div(z, graph.Sqrt(graph.Shift(dot(z, z), tiny)))
 			u, w := product(net, z)
+			if damp := knob("DAMP", 0); damp > 0 {
+				w = graph.Add(w, graph.Scale(graph.JVP(misfit, denoised, p.denoiser.PriorCovariance(graph.VJP(misfit, z, denoised)[0], level)), damp))
+			}
 			for j := range us {
 				b := graph.Div(dot(w, zs[j]), graph.Shift(dot(ws[j], zs[j]), tiny))
 				u, w = graph.Sub(u, graph.Mul(like(b, u), us[j])), graph.Sub(w, graph.Mul(b, ws[j]))

@@ -2,11 +2,16 @@ package sample
 
 import "sda/engine/model"
 
-// Fast returns the default sampler for a model: 126 passes.
+// Fast returns the default sampler for a model: 128 passes.
 func Fast(m *model.Model) Multistep {
-	s := Multistep{Levels: 42, Highest: 20, Lowest: 0.005, Bend: 7, Stochasticity: 3, Iterations: 2}
+	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.005, Focus: 0.6, Breadth: 3, Stochasticity: 60, Iterations: 1}
 	if m.Gaussian {
-		s.Highest, s.Lowest, s.Preconditioning = 100, 0.01, 6
+		s.Highest, s.Lowest, s.Focus = 60, 0.01, 1
+	}
+	if m.Layout.IsFlow() {
+		s.Focus, s.Breadth = 2, 2
+	} else if m.Gaussian {
+		s.Preconditioning = 6
 	}
 	return s
 }
