@@ -71,7 +71,7 @@ func readPair(f evaluateFlags) (ensemble, truth tensor.Dense, err error) {
 
 // describePair gives the experiment the model's system, and the case its observations.
 func describePair(f evaluateFlags, e *evaluate.Experiment, c *evaluate.Case, ensemble tensor.Dense) error {
-	m, err := loadModelTemporary(f.model)
+	m, err := loadModel(f.model)
 	if err != nil {
 		return err
 	}

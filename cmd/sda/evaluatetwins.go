@@ -18,12 +18,12 @@ import (
 	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/tensor"
+	"sda/internal/dataset"
 	"sda/internal/limits"
 	"sda/internal/obsfile"
 	"sda/internal/scenario"
 	"sda/internal/shard"
 	"sda/train"
-	"sda/web"
 )
 
 // twins is an experiment, and the settings that its report records.
@@ -63,7 +63,7 @@ func runTwins(cmd *cobra.Command, f evaluateFlags) error {
 
 func newTwins(f evaluateFlags, store evaluate.Store) (t twins, err error) {
 	s := solver{preset: f.preset}
-	if s.model, err = loadModelTemporary(f.model); err != nil {
+	if s.model, err = loadModel(f.model); err != nil {
 		return t, err
 	}
 	if s.scenario, s.context, err = f.observing(s.model); err != nil {
@@ -164,11 +164,7 @@ func observationsOf(path string, options obsfile.Options) (*obsfile.File, error)
 	if path == "" {
 		return obsfile.Blank(options)
 	}
-	data, err := limits.ReadFile(path, limits.TextBytes)
-	if err != nil {
-		return nil, err
-	}
-	return obsfile.Read(path, data, options)
+	return dataset.ReadObservations(path, dataset.Options{}, options)
 }
 
 // truths reads --truth, or checks that the experiment can simulate its own.
@@ -195,15 +191,4 @@ func pictureWriter(folder string, s solver) func(*evaluate.Case, method.Method, 
 			Layout: s.model.Layout, Members: ensemble, Rows: c.Rows, Truth: c.Truth,
 		}.Save(filepath.Join(folder, strings.Join(words, "-")+".png"))
 	}
-}
-
-func loadModelTemporary(path string) (*model.Model, error) {
-	data, ok := web.Model(path)
-	if !ok {
-		var err error
-		if data, err = limits.ReadFile(path, limits.ModelBytes); err != nil {
-			return nil, err
-		}
-	}
-	return model.Decode(path, data)
 }

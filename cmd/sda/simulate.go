@@ -13,8 +13,9 @@ import (
 	"sda/cmd/internal/evaluate"
 	"sda/engine/system"
 	"sda/engine/tensor"
-	"sda/internal/atomicfile"
+	"sda/internal/dataset"
 	"sda/internal/limits"
+	"sda/internal/result"
 	"sda/internal/shard"
 )
 
@@ -46,7 +47,7 @@ state...) in physical units. A trajectory depends only on the seed and its numbe
 	flags.IntVar(&f.trajectories, "trajectories", 1, "independent runs")
 	flags.IntVar(&f.length, "length", 64, "states in each")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the first states and the noise")
-	flags.StringVar(&f.out, "out", "", "the `file` to write")
+	flags.StringVar(&f.out, "out", "", "the `file` to write: .npy, .npz, .nc, .csv, .tsv or .xlsx; - is a table on standard output")
 	flags.IntVar(&f.resolution, "resolution", system.FlowResolution, "cells a side of the flow's solver; states are always 64 by 64")
 	flags.StringVar(&f.from, "from", "", "run without noise from the first state of each trajectory in this .npy `file`")
 	flags.StringVar(&f.shard, "shard", "", shard.Usage)
@@ -61,43 +62,52 @@ func runSimulation(cmd *cobra.Command, name string, f simulateFlags) error {
 	if err != nil {
 		return err
 	}
-	var starts tensor.Dense
+	job := shard.Job{Command: "simulate", Total: f.trajectories, Settings: map[string]string{
+		"system": sys.Name, "length": fmt.Sprint(f.length), "seed": fmt.Sprint(f.seed), "resolution": fmt.Sprint(f.resolution),
+	}}
+	var starts, runs tensor.Dense
 	if f.from != "" {
 		if starts, err = readTrajectories(f.from, sys.Layout.Shape()); err != nil {
 			return err
 		}
-		f.trajectories = starts.Shape[0]
+		job.Total, job.Settings["from"] = starts.Shape[0], evaluate.Digest(starts.Data)
 	}
-	if !strings.EqualFold(filepath.Ext(f.out), ".npy") {
-		return fmt.Errorf("%s: name it .npy", f.out)
-	}
-	part, err := shard.Parse(f.shard, os.Getenv)
+	part, err := f.part(job.Total, sys)
 	if err != nil {
 		return err
 	}
-	first, count := part.Range(f.trajectories)
-	err = cmp.Or(limits.Range("--trajectories", f.trajectories, limits.Members), limits.Range("--length", f.length, limits.Steps),
-		part.Check(f.trajectories, "trajectories"),
-		limits.Array("the simulation", count, f.length, sys.Layout.Size()), atomicfile.Check(f.out))
-	if err != nil {
-		return err
-	}
+	first, count := part.Range(job.Total)
 	progress := newMeter(cmd.ErrOrStderr(), "simulating")
-	defer progress.clear()
-	var runs tensor.Dense
 	if f.from == "" {
 		runs, err = system.Simulate(cmd.Context(), sys, first, count, f.length, f.seed, progress.count)
 	} else if runs, err = restart(cmd.Context(), sys, starts.Range(first, first+count), f.length, progress.count); err != nil {
 		err = fmt.Errorf("%s: %w", f.from, err)
 	}
-	if err != nil {
+	progress.clear()
+	switch {
+	case err != nil:
 		return err
+	case part.IsSplit():
+		return shard.WriteArray(f.out, part, job, runs)
 	}
-	settings := map[string]string{"system": sys.Name, "length": fmt.Sprint(f.length), "seed": fmt.Sprint(f.seed), "resolution": fmt.Sprint(f.resolution)}
-	if f.from != "" {
-		settings["from"] = evaluate.Digest(starts.Data)
+	return dataset.Output{Path: f.out, EveryMember: true, Stdout: cmd.OutOrStdout()}.Write(result.Ensemble{Members: runs, Layout: sys.Layout})
+}
+
+// part returns this run's share of the trajectories, if they can be held and written.
+func (f simulateFlags) part(total int, sys system.System) (shard.Shard, error) {
+	part, err := shard.Parse(f.shard, os.Getenv)
+	if err != nil {
+		return part, err
 	}
-	return shard.WriteArray(f.out, part, shard.Job{Command: "simulate", Settings: settings, Total: f.trajectories}, runs)
+	if part.IsSplit() && !strings.EqualFold(filepath.Ext(f.out), ".npy") {
+		return part, fmt.Errorf("%s: the shards of a simulation are arrays, so name it .npy", f.out)
+	}
+	_, count := part.Range(total)
+	return part, cmp.Or(
+		limits.Range("--trajectories", total, limits.Members), limits.Range("--length", f.length, limits.Steps),
+		part.Check(total, "trajectories"), limits.Array("the simulation", count, f.length, sys.Layout.Size()),
+		dataset.Output{Path: f.out}.Check(), checkSpares([]string{f.from}, f.out),
+	)
 }
 
 // restart runs the system from the first state of each trajectory.

@@ -19,7 +19,10 @@ type Runner struct {
 	// Sample draws from the posterior with the network.
 	Sample func(ctx context.Context, p classic.Problem, s Sampling) (Outcome, error)
 
-	climates map[[3]int]*classic.Climate // by reach, states and length
+	// runs are the last free runs, made for runsFor: so many states, and a length.
+	runs     tensor.Dense
+	runsFor  [2]int
+	climates map[int]*classic.Climate // of those runs, by reach
 }
 
 // Outcome is what a method gives.
@@ -98,19 +101,21 @@ func (r *Runner) interpolate(ctx context.Context, p classic.Problem, s *settings
 	if err := classic.CheckLinear(p.Observations); err != nil {
 		return tensor.Dense{}, err
 	}
-	key := [3]int{s.reach, s.states, p.Observations.Length}
-	if r.climates[key] == nil {
+	if wanted := [2]int{s.states, p.Observations.Length}; wanted != r.runsFor {
 		runs, err := r.freeRuns(ctx, p, s.states)
 		if err != nil {
 			return tensor.Dense{}, err
 		}
-		climate, err := classic.NewClimate(runs, p.System.Layout, s.reach)
+		r.runs, r.runsFor, r.climates = runs, wanted, map[int]*classic.Climate{}
+	}
+	if r.climates[s.reach] == nil {
+		climate, err := classic.NewClimate(r.runs, p.System.Layout, s.reach)
 		if err != nil {
 			return tensor.Dense{}, err
 		}
-		r.climates = map[[3]int]*classic.Climate{key: climate}
+		r.climates[s.reach] = climate
 	}
-	return r.climates[key].Interpolate(ctx, p)
+	return r.climates[s.reach].Interpolate(ctx, p)
 }
 
 // freeRuns returns about so many states in unobserved runs: the system's, or
