@@ -3,6 +3,7 @@ package train
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"sort"
 
 	"sda/engine/model"
@@ -36,19 +37,28 @@ type Data struct {
 	Augment func(window tensor.Dense, random *rand.Rand)
 }
 
-// split keeps the last share of the steps for validation: whole series where
-// there are many, and else the end of each.
-func (d Data) split(share float64, window int) (training, validation []Series) {
-	if whole := int(share * float64(len(d.Series))); whole >= 1 {
+// Split returns the series that [Run] learns from and those that it holds out
+// for validation, which are the last tenth of the steps, and a window at least.
+// Of many series, whole ones are held out.
+func (d Data) Split(window int) (training, validation []Series) {
+	total, even := 0, true
+	for _, s := range d.Series {
+		total, even = total+s.length(), even && s.length() == d.Series[0].length()
+	}
+	if whole := int(validationShare * float64(len(d.Series))); whole >= 1 && even {
 		return d.Series[:len(d.Series)-whole], d.Series[len(d.Series)-whole:]
 	}
-	for _, s := range d.Series {
-		cut := s.length() - max(window, int(share*float64(s.length())))
-		if cut < window {
-			training = append(training, s)
-			continue
+	wanted := int(validationShare * float64(total))
+	training = slices.Clone(d.Series)
+	for held := 0; held < max(wanted, 1) && len(training) > 0; {
+		last := training[len(training)-1]
+		training = training[:len(training)-1]
+		if cut := last.length() - max(window, wanted-held); cut >= window {
+			training, last = append(training, last.steps(0, cut)), last.steps(cut, last.length())
 		}
-		training, validation = append(training, s.steps(0, cut)), append(validation, s.steps(cut, s.length()))
+		if last.length() >= window {
+			validation, held = slices.Insert(validation, 0, last), held+last.length()
+		}
 	}
 	return training, validation
 }
@@ -66,6 +76,11 @@ type source struct {
 	series  []Series
 	ends    []int // the number of windows up to the end of each series
 	augment func(tensor.Dense, *rand.Rand)
+	// filled, if not nil, holds each series standardised and without gaps.
+	filled []tensor.Dense
+	// masked, if not nil, marks the places of a field that never have a value.
+	// Their filling is learned like data, or nothing would restrain the network there.
+	masked []bool
 }
 
 func newSource(m *model.Model, series []Series, augment func(tensor.Dense, *rand.Rand)) (source, error) {
@@ -102,7 +117,16 @@ func (s source) draw(examples int, random *rand.Rand) batch {
 		for step := range m.Window {
 			m.Standardise(b.windows[from+step*size:], window.At(step).Data, segment.Context.Data[step*m.Context:(step+1)*m.Context])
 		}
-		fillGaps(b.windows[from:to], b.weights[from:to], size)
+		for j, v := range b.windows[from:to] {
+			if !isGap(v) || s.masked != nil && s.masked[j%size] {
+				b.weights[from+j] = 1
+			}
+		}
+		if s.filled != nil {
+			copy(b.windows[from:to], s.filled[i].Data[start*size:])
+		} else {
+			carryForward(b.windows[from:to], size)
+		}
 		b.known = append(b.known, segment.Context.Data...)
 	}
 	return b

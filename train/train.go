@@ -50,11 +50,15 @@ type trainer struct {
 // start prepares the data, the model and the programs.
 func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	m := t.model
-	training, validation := data.split(validationShare, m.Window)
+	training, validation := data.Split(m.Window)
 	if t.source, err = newSource(m, training, data.Augment); err != nil {
 		return err
 	}
 	heldOut, err := newSource(m, validation, nil)
+	if err != nil {
+		return err
+	}
+	covariance, err := complete(ctx, &t.source, &heldOut, stream.New("gaps", t.options.Seed, 0))
 	if err != nil {
 		return err
 	}
@@ -64,7 +68,7 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	if t.options.Resume {
 		arrays, err = load(m, t.optimiser, t.options.Checkpoint)
 	} else {
-		arrays, err = t.initialise(ctx)
+		arrays, err = t.initialise(ctx, covariance)
 	}
 	if err != nil {
 		return err
@@ -92,16 +96,19 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	return err
 }
 
-// initialise fits the Gaussian prior and draws the first weights.
-func (t *trainer) initialise(ctx context.Context) (map[string]tensor.Dense, error) {
+// initialise fits the Gaussian prior, unless its covariance is given, and draws the first weights.
+func (t *trainer) initialise(ctx context.Context, covariance []float32) (map[string]tensor.Dense, error) {
 	m := t.model
 	if m.Tensors == nil {
 		m.Tensors = map[string]tensor.Dense{}
 	}
 	random := stream.New("initialisation", t.options.Seed, 0)
-	if m.Gaussian {
+	if covariance != nil {
+		m.Tensors[model.CovarianceTensor] = tensor.Of(covariance, 1, len(covariance))
+	} else if m.Gaussian {
 		const batch, values = 32, 1 << 27
-		batches := min(max(values/(batch*m.Window*m.Layout.Size()), 32), 1024)
+		windows := t.source.ends[len(t.source.ends)-1]
+		batches := min(max(min(values/(m.Window*m.Layout.Size()), 4*windows)/batch, 32), 1024)
 		err := m.FitPrior(ctx, cpu.New(), batch, batches, func(windows []float32) { copy(windows, t.source.draw(batch, random).windows) })
 		if err != nil {
 			return nil, err

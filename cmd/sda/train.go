@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,8 +34,13 @@ With --system, --data takes the files of sda simulate in place of a fresh simula
 		Example: `  sda train --system lorenz63 --out lorenz.safetensors --minutes 5
   sda train --data history.csv --out site.safetensors --minutes 5
   sda train --system kolmogorov --network unet --backend cuda --out unet.safetensors --steps 100000`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return runTraining(cmd, &f) },
+		RunE: func(cmd *cobra.Command, more []string) error {
+			if len(more) > 0 && len(f.data) == 0 {
+				return fmt.Errorf("unexpected argument %q; files follow --data", more[0])
+			}
+			f.data = append(f.data, more...) // as the shell expands --data *.csv
+			return runTraining(cmd, &f)
+		},
 	}
 	f.register(cmd.Flags())
 	cmd.MarkFlagsOneRequired("system", "data")
@@ -44,14 +50,21 @@ With --system, --data takes the files of sda simulate in place of a fresh simula
 }
 
 func runTraining(cmd *cobra.Command, f *trainFlags) error {
-	if err := atomicfile.Check(f.out); err != nil {
+	if err := cmp.Or(checkSpares(f.data, f.out), atomicfile.Check(f.out)); err != nil {
 		return err
 	}
 	executor, why, err := train.Backend(f.backend)
 	if err != nil {
 		return err
 	}
-	job, err := systemJob(cmd, f)
+	if f.data, err = trainingFiles(f.data); err != nil {
+		return err
+	}
+	prepare := systemJob
+	if f.system == "" {
+		prepare = dataJob
+	}
+	job, err := prepare(cmd, f)
 	if err != nil {
 		return err
 	}

@@ -21,6 +21,7 @@ type trainFlags struct {
 	steps                int
 	seed                 uint64
 	resume               bool
+	files                fileFlags
 
 	// These override a recipe where they are given.
 	network                          model.Architecture
@@ -40,6 +41,7 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.backend, "backend", "auto", "auto, cuda, cpu (XLA), go, or native (without gomlx)")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the simulation, the first weights and the batches")
 	flags.BoolVar(&f.resume, "resume", false, "continue from the checkpoint beside --out")
+	f.files.registerForTraining(flags)
 
 	flags.StringVar(&f.network.Kind, "network", "", "gated (ours, the default), or the paper's window, conv or unet")
 	flags.IntSliceVar(&f.network.Channels, "channels", nil, "the network's width at each resolution")

@@ -16,7 +16,7 @@ type fileFlags struct {
 	time, dates, interval, decimal, encoding, sheet string
 	missing, axes                                   []string
 	// These describe the data itself, so only training takes them.
-	variables, periodic []string
+	variables, periodic, signed []string
 }
 
 func (f *fileFlags) register(flags *pflag.FlagSet) {
@@ -33,6 +33,7 @@ func (f *fileFlags) register(flags *pflag.FlagSet) {
 func (f *fileFlags) registerForTraining(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&f.variables, "variables", nil, "learn only these `columns` or variables")
 	flags.StringSliceVar(&f.periodic, "periodic", nil, "the `axes` of a grid that wrap around: x, y or none (default: a full circle of longitude)")
+	flags.StringSliceVar(&f.signed, "signed", nil, "`variables` that may be negative, though they never are in the data")
 	f.register(flags)
 }
 
