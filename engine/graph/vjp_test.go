@@ -121,3 +121,12 @@ func TestFunctionsHoldEveryOperation(t *testing.T) {
 		}
 	}
 }
+
+func TestVJPReachesAReshapeThatIsReshapedAgain(t *testing.T) {
+	inner := graph.Reshape(graph.Variable(2), 2, 1)
+	y := graph.Scale(graph.Reshape(inner, 1, 2), 3)
+	got := graphtest.Exact(nil, graph.VJP(y, graph.Broadcast(graph.Scalar(1), 1, 2), inner)...)[0]
+	if !slices.Equal(got, []float64{3, 3}) {
+		t.Errorf("got %v, want [3 3]", got)
+	}
+}

@@ -87,3 +87,16 @@ func TestSparseTransposeMatchesTheDenseOne(t *testing.T) {
 		}
 	})
 }
+
+func TestSparseTransposeIsKeptUntilARowIsAdded(t *testing.T) {
+	s := tensor.NewSparse(2)
+	s.Append(tensor.Entry{Column: 1, Weight: 5})
+	old := s.Transpose()
+	if s.Transpose() != old || old.Transpose() != s {
+		t.Error("the transpose was built twice")
+	}
+	s.Append()
+	if s.Transpose().Columns != 2 || old.Transpose().Rows() != 1 {
+		t.Error("a stale transpose was kept")
+	}
+}
