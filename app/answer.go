@@ -67,7 +67,7 @@ func (a *app) finish(ensemble tensor.Dense, summary, doubt string) {
 	a.addStill(view.Stills-1, 0)
 	a.status = summary + a.score(ensemble)
 	if a.doubt = doubt; doubt != "" {
-		a.doubt += " Do not trust this picture. Erase some of them, or give them more noise in Settings."
+		a.doubt += " The picture is a compromise, not a sound answer. Erase some, or allow them more noise."
 	}
 	a.page.SetText("spoken", a.status)
 	a.runCheck()
@@ -99,7 +99,7 @@ func (a *app) score(ensemble tensor.Dense) string {
 // nextSpot returns where the members disagree most, or nil.
 func (a *app) nextSpot() *sketch.Spot {
 	p := &a.picture
-	scale := a.model.Std
+	scale := a.physical.Std
 	if p.Kind().IsField() {
 		scale = nil
 	}

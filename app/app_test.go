@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"image/gif"
-	"image/png"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -109,9 +108,6 @@ func TestExportsCanBeReadAgain(t *testing.T) {
 	v := arrive(t, tiny, noGPU)
 	answer := func() []float32 { v.finish(); return look(v, func(a *app) []float32 { return a.ensemble }) }
 	first := answer()
-	if _, err := png.Decode(bytes.NewReader(v.download("save-picture", "picture.png"))); err != nil {
-		t.Error(err)
-	}
 	if animation, err := gif.DecodeAll(bytes.NewReader(v.download("save-animation", "animation.gif"))); err != nil || len(animation.Image) != 33 {
 		t.Errorf("the animation: %v", err)
 	}

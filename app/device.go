@@ -22,6 +22,8 @@ type Device struct {
 	Executor graph.Executor
 	// Name describes the hardware.
 	Name string
+	// Emulated means that software stands in for a GPU, so that every picture slows the run.
+	Emulated bool
 	// Paint fills a canvas, which is a js.Value, without waiting.
 	Paint func(canvas any, field Field) error
 	// Broke reports whether an error is the device's own, such as its loss or a refused allocation.
@@ -109,7 +111,9 @@ func (h *hardware) measuredSpeed(ctx context.Context) (speed float64, err error)
 func (a *app) onDevice(ctx context.Context, work func(Device) error) error {
 	announce := func(device Device, cause error) {
 		a.tell(a.ctx, func() {
-			a.device = device
+			if a.device = device; device.Emulated {
+				a.page.SpareGPU()
+			}
 			if cause == nil {
 				return
 			}

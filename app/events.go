@@ -60,7 +60,7 @@ func (a *app) onClick(e dom.Event) {
 		a.chooseModel(a.entries[i].Name)
 	case a.desk == nil:
 	case family == "example" && i < len(a.examples):
-		a.chooseExample(a.examples[i].Name, max(firstTruth, a.scene.Truth))
+		a.chooseExample(a.examples[i].Name, a.scene.Truth)
 	case family == "row" && i < len(a.scene.Observations):
 		a.setRows(slices.Delete(slices.Clone(a.scene.Observations), i, i+1))
 	case strings.HasPrefix(e.Target, "tool-"):

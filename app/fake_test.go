@@ -61,6 +61,7 @@ func (p *fakePage) get(fact string) string {
 
 func (p *fakePage) Listen(handle func(dom.Event))       { p.handle = handle }
 func (p *fakePage) RequestFrame()                       { go p.handle(dom.Event{Kind: dom.Frame}) }
+func (p *fakePage) SpareGPU()                           {}
 func (p *fakePage) Breathe()                            {}
 func (p *fakePage) SetText(id, text string)             { p.set(id, "text", text) }
 func (p *fakePage) SetAttribute(id, name, value string) { p.set(id, name, value) }
@@ -99,6 +100,8 @@ func (p *fakePage) Render(_, _, _ float64, paint func(draw.Canvas)) *image.RGBA 
 	paint(fakeCanvas{p})
 	return image.NewRGBA(image.Rect(0, 0, 8, 8))
 }
+
+func (p *fakePage) PNG(_ context.Context, pixels *image.RGBA) ([]byte, error) { return pixels.Pix, nil }
 
 func (p *fakePage) Fetch(_ context.Context, address string) ([]byte, error) {
 	if data := p.site[address]; data != nil {

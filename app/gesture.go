@@ -26,7 +26,7 @@ func (a *app) surface() view.Surface { return a.picture.Surface(a.page.Bounds("s
 
 // board lets sensors read the hidden truth or, without one, the member that is shown.
 func (a *app) board() sketch.Board {
-	m, length := a.model, a.scene.Length
+	m, length := a.physical, a.scene.Length
 	source, size := a.hiddenTruth(), length*m.Layout.Size()
 	if source == nil && a.scene.Truth == 0 && len(a.ensemble) >= size {
 		source = a.ensemble[a.picture.Member%(len(a.ensemble)/size)*size:][:size]

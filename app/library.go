@@ -28,7 +28,9 @@ type library struct {
 
 // A subject is a model and what follows from it alone. It never changes, so jobs may read it.
 type subject struct {
-	model    *model.Model
+	model *model.Model
+	// physical is the model's description, with the Mean and Std that its variables have in their own units.
+	physical model.Description
 	system   system.System
 	examples []twin.Example
 	masked   []bool
@@ -63,7 +65,7 @@ func (a *app) newDesk(ctx context.Context, fileName string, data []byte) (*desk,
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", fileName, err)
 	}
-	s := &subject{model: m, system: twin.System(m)}
+	s := &subject{model: m, physical: twin.Physical(m.Description), system: twin.System(m)}
 	if len(source.Masked) > 0 {
 		s.masked = source.Mask(m.Layout.Size())
 	}
@@ -157,7 +159,7 @@ func (a *app) sitAt(d *desk, s scene.Scene) {
 		a.desk, a.tool = d, sketch.Tools(d.model.Layout)[0]
 		a.filter, a.physics, a.firstRow = false, false, 0
 		p := &a.picture
-		p.Model, p.Step, p.Member, p.Variable, p.Cursor, p.Marked = d.model.Description, 0, 0, 0, nil, false
+		p.Model, p.Step, p.Member, p.Variable, p.Cursor, p.Marked = d.physical, 0, 0, 0, nil, false
 	}
 	complete, err := d.complete(s)
 	if err != nil {

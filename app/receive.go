@@ -92,7 +92,7 @@ func (a *app) readObservations(ctx context.Context, name string, data []byte) er
 	current.Start = ""
 	options := d.fileOptions(current)
 	noise := "a tenth of each variable’s deviation"
-	for _, std := range d.model.Std {
+	for _, std := range d.physical.Std {
 		if std /= 10; current.Noise > 0 {
 			std, noise = current.Noise, draw.Number(current.Noise, 6)
 		}

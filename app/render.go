@@ -51,7 +51,7 @@ func (a *app) render() {
 		p.Theme = a.themes[1]
 	}
 	a.renderModels()
-	if a.desk == nil {
+	if a.desk == nil || a.device.Executor == nil {
 		return
 	}
 	a.renderControls()

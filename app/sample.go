@@ -50,6 +50,9 @@ func (j *job) sample(ctx context.Context, device Device) error {
 		return err
 	}
 	w := &watcher{job: j, started: time.Now(), paints: device.isGPU() && view.KindOf(j.model.Layout) == view.Map && j.masked == nil}
+	if w.interval = 120 * time.Millisecond; device.Emulated {
+		w.interval *= 5
+	}
 	result, err := sample.Run(ctx, device.Executor, problem, sample.Settings{
 		Sampler: j.scene.Sampler(j.model), Members: j.scene.Members, Seed: j.scene.Seed,
 		Watch: func(p sample.Progress) error { return w.watch(ctx, p) },
@@ -76,7 +79,7 @@ func (j *job) sample(ctx context.Context, device Device) error {
 }
 
 // stillLevels are the noise levels below which the film takes its next still. The result is its last.
-var stillLevels = [view.Stills - 1]float64{1e30, 4, 1.2, 0.3}
+var stillLevels = [view.Stills - 1]float64{1e30, 3, 1, 0.3}
 
 // A watcher shows a run as it goes.
 type watcher struct {
@@ -84,7 +87,9 @@ type watcher struct {
 	// paints means that the GPU draws the estimate, which is then read back only for the stills.
 	paints        bool
 	started, next time.Time
-	stills        int
+	// interval is the least time between two pictures.
+	interval time.Duration
+	stills   int
 	// estimate holds the members of every chunk so far.
 	estimate []float32
 }
@@ -120,7 +125,7 @@ func (w *watcher) watch(ctx context.Context, p sample.Progress) error {
 	if isStill {
 		w.stills++
 	}
-	w.next = time.Now().Add(120 * time.Millisecond)
+	w.next = time.Now().Add(w.interval)
 	return ctx.Err()
 }
 

@@ -3,7 +3,6 @@ package app
 import (
 	"context"
 	"image"
-	"image/png"
 	"io"
 	"math"
 
@@ -115,7 +114,13 @@ func (a *app) photograph(p view.Picture, scale float64) *image.RGBA {
 
 func (a *app) savePicture() {
 	pixels := a.photograph(a.picture, 2)
-	a.save("picture.png", func(w io.Writer) error { return png.Encode(w, pixels) })
+	a.save("picture.png", func(w io.Writer) error {
+		data, err := a.page.PNG(a.ctx, pixels)
+		if err == nil {
+			_, err = w.Write(data)
+		}
+		return err
+	})
 }
 
 // saveAnimation plays a map's steps, runs along the time series while their

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -19,8 +20,8 @@ const (
 	mostUndos   = 100
 )
 
-// firstTruth is the seed of the truth that examples open on.
-const firstTruth = 1
+// firstTruth is the seed of the truth that examples open on. With it, Lorenz 1963 visits both wings.
+const firstTruth = 11
 
 func (s *subject) example(name string) (twin.Example, bool) {
 	i := slices.IndexFunc(s.examples, func(e twin.Example) bool { return e.Name == name })
@@ -36,7 +37,7 @@ func (s *subject) complete(c scene.Scene) (scene.Scene, error) {
 		return c, fmt.Errorf("the model has no example named %q", c.Example)
 	case c.Observations == nil:
 		c.Example = example.Name
-		if c.Truth = max(c.Truth, firstTruth); example.Imposed {
+		if c.Truth = cmp.Or(c.Truth, firstTruth); example.Imposed {
 			c.Truth = 0
 		}
 	case !known:

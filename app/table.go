@@ -70,7 +70,7 @@ func (a *app) editCell(i int, column, text string) {
 }
 
 func (a *app) addRow() {
-	rows, m := a.scene.Observations, a.model
+	rows, m := a.scene.Observations, a.physical
 	row := observe.Row{Variable: m.Layout.Variables[0], Value: m.Mean[0], Std: m.Std[0] / 4}
 	if a.scene.Noise > 0 {
 		row.Std = a.scene.Noise

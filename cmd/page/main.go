@@ -37,5 +37,5 @@ func openGPU(ctx context.Context) (app.Device, error) {
 		})
 	}
 	broke := func(err error) bool { return errors.Is(err, wgsl.ErrLost) || errors.Is(err, wgsl.ErrMemory) }
-	return app.Device{Executor: gpu, Name: gpu.Adapter(), Paint: paint, Broke: broke, Close: gpu.Close}, nil
+	return app.Device{Executor: gpu, Name: gpu.Adapter(), Emulated: gpu.Software(), Paint: paint, Broke: broke, Close: gpu.Close}, nil
 }

@@ -14,7 +14,8 @@ type Browser struct {
 	// written remembers what elements were given, since most frames change little.
 	written map[[2]string]string
 	// scratch is the context through which pixels reach a canvas.
-	scratch js.Value
+	scratch   js.Value
+	sparesGPU bool
 
 	// A message to port comes back as a task of its own, which wakes the oldest sleeper.
 	port     js.Value

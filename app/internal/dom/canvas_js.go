@@ -1,6 +1,7 @@
 package dom
 
 import (
+	"context"
 	"fmt"
 	"image"
 	"math"
@@ -30,6 +31,9 @@ func (b *Browser) fit(id string, bounds draw.Rect) float64 {
 	return scale
 }
 
+// SpareGPU implements [Page].
+func (b *Browser) SpareGPU() { b.sparesGPU = true }
+
 // Canvas implements [Page].
 func (b *Browser) Canvas(id string) draw.Canvas {
 	bounds := b.Bounds(id)
@@ -47,6 +51,30 @@ func (b *Browser) Render(width, height, scale float64, paint func(draw.Canvas)) 
 	return pixels
 }
 
+// PNG implements [Page].
+func (b *Browser) PNG(ctx context.Context, pixels *image.RGBA) ([]byte, error) {
+	blob, err := await(ctx, func() js.Value { return b.upload(pixels).Call("convertToBlob") })
+	if err != nil {
+		return nil, err
+	}
+	return bytesOf(ctx, blob)
+}
+
+// upload returns a canvas that holds some pixels until the next call.
+func (b *Browser) upload(pixels *image.RGBA) js.Value {
+	width, height := pixels.Rect.Dx(), pixels.Rect.Dy()
+	if b.scratch.IsUndefined() {
+		b.scratch = b.window.Get("OffscreenCanvas").New(width, height).Call("getContext", "2d", map[string]any{"willReadFrequently": true})
+	}
+	source := b.scratch.Get("canvas")
+	source.Set("width", width)
+	source.Set("height", height)
+	data := b.scratch.Call("createImageData", width, height)
+	js.CopyBytesToJS(data.Get("data"), pixels.Pix)
+	b.scratch.Call("putImageData", data, 0, 0)
+	return source
+}
+
 type canvas struct {
 	*Browser
 	context js.Value
@@ -54,7 +82,7 @@ type canvas struct {
 }
 
 func (b *Browser) newCanvas(element js.Value, bounds draw.Rect, scale float64) canvas {
-	c := canvas{b, element.Call("getContext", "2d"), bounds}
+	c := canvas{b, element.Call("getContext", "2d", map[string]any{"willReadFrequently": b.sparesGPU}), bounds}
 	c.context.Call("setTransform", scale, 0, 0, scale, 0, 0)
 	c.context.Call("clearRect", 0, 0, bounds.W+1, bounds.H+1)
 	c.context.Set("lineJoin", "round")
@@ -97,18 +125,8 @@ func (c canvas) Text(text string, x, y float64, font draw.Font) {
 }
 
 func (c canvas) Image(pixels *image.RGBA, into draw.Rect, smooth bool) {
-	width, height := pixels.Rect.Dx(), pixels.Rect.Dy()
-	if c.scratch.IsUndefined() {
-		c.scratch = c.window.Get("OffscreenCanvas").New(width, height).Call("getContext", "2d", map[string]any{"willReadFrequently": true})
-	}
-	source := c.scratch.Get("canvas")
-	source.Set("width", width)
-	source.Set("height", height)
-	data := c.scratch.Call("createImageData", width, height)
-	js.CopyBytesToJS(data.Get("data"), pixels.Pix)
-	c.scratch.Call("putImageData", data, 0, 0)
 	c.context.Set("imageSmoothingEnabled", smooth)
-	c.context.Call("drawImage", source, into.X, into.Y, into.W, into.H)
+	c.context.Call("drawImage", c.upload(pixels), into.X, into.Y, into.W, into.H)
 }
 
 func (c canvas) Clip(to draw.Rect, paint func()) {

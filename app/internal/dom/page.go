@@ -45,10 +45,14 @@ type Page interface {
 	Bounds(id string) draw.Rect
 	// Canvas clears a canvas, and fits its pixels to its size on the screen.
 	Canvas(id string) draw.Canvas
+	// SpareGPU has canvases that are first used from now on drawn by the CPU.
+	SpareGPU()
 	// Handle does the same for a canvas that another package paints, and returns its js.Value.
 	Handle(id string) any
 	// Render returns what paint draws on a canvas that is not shown, at some pixels for each unit.
 	Render(width, height, scale float64, paint func(draw.Canvas)) *image.RGBA
+	// PNG encodes pixels with the browser's encoder, which saves shipping one.
+	PNG(ctx context.Context, pixels *image.RGBA) ([]byte, error)
 	// Prefers reports whether a CSS media query holds.
 	Prefers(query string) bool
 

@@ -57,7 +57,7 @@ func gaps(m *model.Model, masked []bool, length int) (rows []observe.Row) {
 				seen = 3*step/length != (variable+1)%3
 			}
 			if seen && (masked == nil || !masked[i]) {
-				rows = append(rows, observe.Row{Step: step, Variable: m.Layout.Variables[variable], X: x, Y: y, Std: m.Std[variable] / 10})
+				rows = append(rows, observe.Row{Step: step, Variable: m.Layout.Variables[variable], X: x, Y: y, Std: m.Deviation(variable) / 10})
 			}
 		}
 	}

@@ -4,6 +4,8 @@ package twin
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"sda/engine/model"
 	"sda/engine/system"
@@ -28,6 +30,20 @@ func System(m *model.Model) system.System {
 		return system.System{}
 	}
 	return s
+}
+
+// Physical returns a description whose Mean and Std are about those of the
+// variables themselves, and not of what the model learns in place of one that
+// is never negative.
+func Physical(d model.Description) model.Description {
+	physical := d
+	physical.Mean, physical.Std = slices.Clone(d.Mean), slices.Clone(d.Std)
+	for i, c := range d.Softness {
+		if physical.Std[i] = d.Deviation(i); c > max(0, d.Mean[i]) {
+			physical.Mean[i] = math.Pow(max(0, d.Mean[i]+c), 2) / (4 * c)
+		}
+	}
+	return physical
 }
 
 // Truth returns a trajectory [step, state...] of a system. A longer one of the

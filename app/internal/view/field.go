@@ -124,6 +124,9 @@ func (pl plane) showRows(c draw.Canvas) {
 		}
 	}
 	pl.show(c, tensor.Dense{}, 0, remark)
+	if len(marks.values) > 0 {
+		c.Fill(new(draw.Path).Box(pl.Rect), pl.Theme.Rule) // Middling values would vanish on the well.
+	}
 	marks.drawCells(c)
 	marks.drawWinds(c, 0.8)
 }

@@ -32,7 +32,7 @@ func (p *Picture) newLane(variable int, in draw.Rect) lane {
 	mean, std := p.Model.Mean[variable], p.Model.Std[variable]
 	l := lane{p, in, variable, mean - 3*std, mean + 3*std}
 	if variable < len(p.Model.Softness) && p.Model.Softness[variable] > 0 {
-		l.low, l.high = 0, max(l.high, std)
+		l.low, l.high = max(0, l.low), mean+4*std // Such variables are skewed.
 	}
 	for _, r := range p.Rows {
 		if l.holds(r) {
@@ -116,8 +116,8 @@ func (l lane) drawRows(c draw.Canvas) {
 	c.Fill(dots, l.Theme.Observed)
 }
 
-// IsSplit reports whether members are coloured by mode.
-func (p *Picture) IsSplit() bool { return p.ByMode && p.Posterior.Modes != nil }
+// IsSplit reports whether members are coloured by mode. Under the filter's, they keep to one colour.
+func (p *Picture) IsSplit() bool { return p.ByMode && p.Posterior.Modes != nil && p.Filter.Data == nil }
 
 func (p *Picture) freshness() float64 {
 	if p.Stale {
