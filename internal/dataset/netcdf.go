@@ -68,6 +68,9 @@ func (c *cube) read(d *Dataset, o Options) error {
 		return err
 	}
 	runs, length, size := extent(c.runs), slices.Max(steps)+1, d.Layout.Size()
+	if length > max(1000, 100*len(steps)) {
+		return fmt.Errorf("the %d times span %d steps of %s, from %s to %s, so one of them is astray", len(steps), length, timeline.Interval, timeline.Label(0), timeline.Label(length-1))
+	}
 	if err := limits.Array("the data", runs, length, size); err != nil {
 		return err
 	}

@@ -106,8 +106,9 @@ func (f *Frame) placeRows(o Options) (steps []int, err error) {
 	}
 	if !found {
 		f.Timeline = calendar.Counting()
-		for i := range f.Table.Rows {
-			steps = append(steps, i)
+		for i, row := range f.Table.Rows {
+			blanks, _ := slices.BinarySearch(f.Table.Blank, row.Line)
+			steps = append(steps, i+blanks)
 		}
 		if o.Time != "none" {
 			f.note("no time column, so each row is a step")
@@ -124,7 +125,9 @@ func (f *Frame) placeRows(o Options) (steps []int, err error) {
 // fill averages the rows of each step.
 func (f *Frame) fill(steps []int) error {
 	length := slices.Max(steps) + 1
-	if length > 1000 && length > 100*len(steps) {
+	if !f.HasTime() {
+		length = len(steps) + len(f.Table.Blank)
+	} else if length > 1000 && length > 100*len(steps) {
 		last := slices.Index(steps, length-1)
 		return fmt.Errorf("%s: the %d rows span %d steps of %s, from %s to %s; correct a stray time, or pass a longer --interval",
 			f.Table.Place(last), len(steps), length, f.Timeline.Interval, f.Timeline.Label(0), f.Timeline.Label(length-1))

@@ -71,7 +71,8 @@ func (b body) find(rows []Row, expected []string) int {
 		}
 		score := b.score(row, known)
 		// Of equal rows, a later one is the header only if data or a gap lies between, or the first names groups.
-		isLater := best >= 0 && values == 0 && (run > 0 || row.Line > rows[best].Line+i-best || repeats(rows[best].Cells) && !repeats(row.Cells))
+		isLater := best >= 0 && values == 0 && !slices.Equal(row.Cells, rows[best].Cells) &&
+			(run > 0 || row.Line > rows[best].Line+i-best || repeats(rows[best].Cells) && !repeats(row.Cells))
 		if score > bestScore && (run == 0 || values <= words) || score == bestScore && isLater {
 			best, bestScore = i, score
 		}

@@ -46,6 +46,9 @@ type Table struct {
 	// Units is empty, or the row of units under the header.
 	Units []string
 	Rows  []Row
+	// Blank lists the lines under the header that have a row's cells, all empty.
+	// They are not among the rows, but in a table without times they are steps.
+	Blank []int
 	// Notes tells of what was left out.
 	Notes []string
 
@@ -87,6 +90,12 @@ func FromRows(name string, rows []Row, options Options) (*Table, error) {
 }
 
 func (t *Table) fill(rows []Row) error {
+	var empty []Row
+	for _, row := range rows {
+		if filled(row.Cells) == 0 {
+			empty = append(empty, row)
+		}
+	}
 	if rows = withoutEmpty(rows); len(rows) == 0 {
 		return fmt.Errorf("%s is empty", t.Name)
 	}
@@ -96,7 +105,9 @@ func (t *Table) fill(rows []Row) error {
 	b := describeBody(rows)
 	if at := b.find(rows, t.options.Expected); at >= 0 {
 		t.Header, t.HeaderLine = uncomment(rows[at]).Cells, rows[at].Line
-		rows = rows[at+1:]
+		if rows = rows[at+1:]; at > 0 {
+			t.Notes = append(t.Notes, fmt.Sprintf("%s:%d: taken as the header; the lines above it are left out", t.Name, t.HeaderLine))
+		}
 		for len(rows) > 0 && b.isUnits(uncomment(rows[0])) && len(rows) > 1 {
 			if t.Units == nil && len(rows[0].Cells) == len(t.Header) {
 				t.Units = uncomment(rows[0]).Cells
@@ -113,6 +124,13 @@ func (t *Table) fill(rows []Row) error {
 		rows = rows[:len(rows)-1]
 	}
 	t.Rows = slices.DeleteFunc(rows, func(row Row) bool { return b.isAside(row, false) || slices.Equal(row.Cells, t.Header) })
+	for _, row := range empty {
+		// A single column's empty cell is a blank line, which counts only between values.
+		isInside := len(t.Rows) > 0 && row.Line > t.Rows[0].Line && row.Line < t.Rows[len(t.Rows)-1].Line
+		if row.Line > t.HeaderLine && len(row.Cells) == b.width && (b.width > 1 || isInside) {
+			t.Blank = append(t.Blank, row.Line)
+		}
+	}
 	return t.square(b.width)
 }
 

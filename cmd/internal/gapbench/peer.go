@@ -75,7 +75,8 @@ func (p *peer) anomalies(values tensor.Dense, first int) []float64 {
 // fitDynamics compares the orders on the same rows: those with no gap within the highest order.
 func (p *peer) fitDynamics(x []float64, width int) error {
 	var rows []float64
-	highest := max(min(96/width, 24), 1) + 1
+	// The criterion is sound only with many more rows than weights.
+	highest := max(min(96/width, 24, len(x)/(10*width*width)), 1) + 1
 	for len(rows) == 0 || highest > 1 && len(rows)/((highest+1)*width) < len(x)/width/2 {
 		if highest--; highest == 0 {
 			return errors.New("the autoregression needs successive rows without gaps")
