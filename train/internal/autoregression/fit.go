@@ -196,6 +196,9 @@ func (p *Process) Covariance() []float32 {
 			var cross mat.Dense
 			cross.Mul(minusA, c.Slice(at+v, n, at+v, n))
 			own.Mul(&cross, minusA.T())
+			// Rounding leaves it a little asymmetric, which a smooth process would amplify at every step.
+			own.Add(own, mat.DenseCopyOf(own.T()))
+			own.Scale(0.5, own)
 			cross.Scale(-1, &cross)
 			c.Slice(at, at+v, at+v, n).(*mat.Dense).Copy(&cross)
 			c.Slice(at+v, n, at, at+v).(*mat.Dense).Copy(cross.T())
