@@ -52,8 +52,8 @@ func (e *Executor) Software() bool { return e.device.Software }
 
 // Close destroys the device. The programs then fail with [ErrLost].
 func (e *Executor) Close() {
-	e.pool.trim(0)
 	e.device.Close()
+	e.pool.trim(0)
 }
 
 // Stats counts what an executor holds and what it has done.
