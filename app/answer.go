@@ -52,11 +52,11 @@ func (a *app) setEnsemble(members []float32) {
 	}
 }
 
-// addStill makes the first member the film's still i, and its last so far.
-func (a *app) addStill(i int, level float64) {
+// addStill makes the first of some members the film's still i, and its last so far.
+func (a *app) addStill(i int, level float64, members []float32) {
 	p := &a.picture
-	guess := p.Posterior.Members.At(0)
-	guess.Data = slices.Clone(guess.Data) // The rest of the ensemble can then go.
+	first := slices.Clone(members[:p.Length*a.model.Layout.Size()]) // The others can then go.
+	guess := posterior.Shown(first, a.model.Layout, p.Length, p.Variable).At(0)
 	p.Film = append(p.Film[:min(i, len(p.Film))], view.Still{Level: level, Guess: guess})
 	a.areLessonsDue = true
 }
@@ -64,7 +64,7 @@ func (a *app) addStill(i int, level float64) {
 func (a *app) finish(ensemble tensor.Dense, summary, doubt string) {
 	a.phase, a.progress, a.isFinal, a.picture.Hollow = done, 0, true, false
 	a.setEnsemble(ensemble.Data)
-	a.addStill(view.Stills-1, 0)
+	a.addStill(view.Stills-1, 0, ensemble.Data)
 	a.status = summary + a.score(ensemble)
 	if a.doubt = doubt; doubt != "" {
 		a.doubt += " The picture is a compromise, not a sound answer. Erase some, or allow them more noise."

@@ -14,6 +14,7 @@ import (
 	"sda/app/internal/sketch"
 	"sda/engine/cpu"
 	"sda/engine/graph"
+	"sda/engine/metric"
 )
 
 const tiny = "model=lorenz63&members=2&levels=3&length=33"
@@ -140,6 +141,43 @@ func TestEveryExampleOfTheFieldsOpens(t *testing.T) {
 			}
 		}
 		v.finish()
+	}
+}
+
+// stalling is an executor, and its program, that stops for good after some runs.
+type stalling struct {
+	graph.Executor
+	graph.Program
+	left *atomic.Int32
+}
+
+func (s stalling) Compile(updates ...graph.Update) (_ graph.Program, err error) {
+	s.Program, err = s.Executor.Compile(updates...)
+	return s, err
+}
+
+func (s stalling) Run(ctx context.Context) error {
+	if s.left.Add(-1) < 0 {
+		<-ctx.Done()
+	}
+	return s.Program.Run(ctx)
+}
+
+func TestThePictureIsUsefulAfterATenthOfARun(t *testing.T) {
+	const plenty = 1 << 20
+	var left atomic.Int32
+	left.Store(plenty)
+	v := arrive(t, "model=lorenz63&members=8&length=65&truth=1000002", func(context.Context) (Device, error) {
+		return Device{Executor: stalling{Executor: cpu.New(), left: &left}}, nil
+	})
+	left.Store((plenty - left.Load()) / 10)
+	v.click("resample")
+	v.until("stalled", func(*app) bool { return left.Load() < 0 })
+	miss := look(v, func(a *app) float64 { return metric.RMSE(a.picture.Posterior.Members, a.picture.Truth.Data) })
+	t.Logf("the mean misses the truth by %.2f", miss)
+	// Knowing nothing, it would miss by the system's deviation, 8.5.
+	if isStale := look(v, func(a *app) bool { return a.picture.Stale || a.isFinal }); isStale || miss > 8.5/2 {
+		t.Errorf("stale: %v", isStale)
 	}
 }
 

@@ -2,11 +2,11 @@ package app
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"sda/app/internal/posterior"
-	"sda/app/internal/view"
 	"sda/engine/sample"
 	"sda/engine/tensor"
 )
@@ -49,14 +49,13 @@ func (j *job) sample(ctx context.Context, device Device) error {
 	if err != nil {
 		return err
 	}
-	w := &watcher{job: j, started: time.Now(), paints: device.isGPU() && view.KindOf(j.model.Layout) == view.Map && j.masked == nil}
-	if w.interval = 120 * time.Millisecond; device.Emulated {
-		w.interval *= 5
+	w := newWatcher(j, device)
+	settings := sample.Settings{Sampler: j.scene.Sampler(j.model), Members: j.scene.Members, Seed: j.scene.Seed}
+	if w.hasDraft, err = j.draft(ctx, device, problem, settings); err != nil {
+		return err
 	}
-	result, err := sample.Run(ctx, device.Executor, problem, sample.Settings{
-		Sampler: j.scene.Sampler(j.model), Members: j.scene.Members, Seed: j.scene.Seed,
-		Watch: func(p sample.Progress) error { return w.watch(ctx, p) },
-	})
+	settings.Watch = func(p sample.Progress) error { return w.watch(ctx, p) }
+	result, err := sample.Run(ctx, device.Executor, problem, settings)
 	if err != nil {
 		return err
 	}
@@ -78,65 +77,25 @@ func (j *job) sample(ctx context.Context, device Device) error {
 	return nil
 }
 
-// stillLevels are the noise levels below which the film takes its next still. The result is its last.
-var stillLevels = [view.Stills - 1]float64{1e30, 3, 1, 0.3}
-
-// A watcher shows a run as it goes.
-type watcher struct {
-	*job
-	// paints means that the GPU draws the estimate, which is then read back only for the stills.
-	paints        bool
-	started, next time.Time
-	// interval is the least time between two pictures.
-	interval time.Duration
-	stills   int
-	// estimate holds the members of every chunk so far.
-	estimate []float32
-}
-
-func (w *watcher) watch(ctx context.Context, p sample.Progress) error {
-	isStill := p.First == 0 && w.stills < len(stillLevels) && p.Level < stillLevels[w.stills]
-	if !isStill && time.Now().Before(w.next) {
-		return ctx.Err()
+// draft shows a run of a few levels, and reports whether it did. Its error is
+// about half that of the real run after as many steps, and it has no effect on
+// the real run. A preconditioned sampler's own first steps are as good.
+func (j *job) draft(ctx context.Context, device Device, problem sample.Problem, settings sample.Settings) (bool, error) {
+	const levels = 5
+	rough := sample.Fast(j.model)
+	if j.scene.LevelCount(j.model) < 10*levels || rough.Preconditioning > 0 {
+		return false, nil
 	}
-	a, isRead := w.app, isStill || !w.paints
-	if isRead {
-		chunk, err := p.Program.Read(ctx, p.Estimate)
-		if err != nil {
-			return err
-		}
-		earlier := make([]float32, p.First*len(chunk)/p.Members)
-		copy(earlier, w.estimate)
-		w.estimate = append(earlier, chunk...)         //nolint:gocritic // The picture keeps the old array.
-		isRead = tensor.Of(chunk, len(chunk)).Finite() // If it is not, the run is about to say so.
-	}
-	a.tell(ctx, func() {
-		a.progress, a.status = float64(p.Done)/float64(p.Total), w.describe(p)
-		if isRead {
-			a.setEnsemble(w.estimate)
-		}
-		if isRead && isStill {
-			a.addStill(w.stills, p.Level)
-		}
-		if w.paints {
-			a.picture.Hollow = a.paint(w.field(p.Program, p.Estimate))
-		}
-	})
-	if isStill {
-		w.stills++
-	}
-	w.next = time.Now().Add(w.interval)
-	return ctx.Err()
-}
-
-func (w *watcher) describe(p sample.Progress) string {
-	text := fmt.Sprintf("Denoising %s: step %d of %d", counted(w.scene.Members, "member"), p.Done, p.Total)
-	left := time.Since(w.started).Seconds() * float64(p.Total-p.Done) / float64(max(1, p.Done))
+	j.app.tell(ctx, func() { j.app.status = "Drafting a first answer…" })
+	rough.Levels, rough.Lowest = levels, 0.1
+	settings.Sampler = rough
+	result, err := sample.Run(ctx, device.Executor, problem, settings)
 	switch {
-	case p.Done < 4 || left < 3:
-		return text + "…"
-	case left < 120:
-		return fmt.Sprintf("%s, about %.0f s left…", text, left)
+	case errors.Is(err, sample.ErrDiverged):
+		return false, nil
+	case err != nil:
+		return false, err
 	}
-	return fmt.Sprintf("%s, about %.0f minutes left…", text, left/60)
+	j.app.tell(ctx, func() { j.app.setEnsemble(result.Ensemble.Data) })
+	return true, nil
 }
