@@ -46,7 +46,8 @@ func open(name string) (graph.Executor, error) {
 		}
 		return lower.Executor{Backend: backend, Label: name, Convolves: true}, nil
 	case "go":
-		backend, err := simplego.New("")
+		// Operations that run side by side can deadlock its pool of workers.
+		backend, err := simplego.New("ops_sequential")
 		return lower.Executor{Backend: backend, Label: name}, err
 	case "native":
 		return native{cpu.New()}, nil

@@ -12,7 +12,7 @@ import (
 type Options struct {
 	// Executor comes from [Backend].
 	Executor graph.Executor
-	// Training ends after Steps steps or after Duration, whichever is set. Both
+	// Training ends after Steps steps or after Duration, whichever is set and comes first. Both
 	// count what a checkpoint has done already.
 	Steps    int
 	Duration time.Duration
@@ -56,8 +56,8 @@ func (o Options) check() error {
 	switch {
 	case o.Executor == nil:
 		return errors.New("training needs an executor")
-	case o.Steps < 0 || o.Duration < 0 || (o.Steps > 0) == (o.Duration > 0):
-		return errors.New("training needs either a positive number of steps or a positive duration")
+	case o.Steps < 0 || o.Duration < 0 || o.Steps == 0 && o.Duration == 0:
+		return errors.New("training needs a positive number of steps or a positive duration")
 	case o.Batch < 1 || o.Batch > 1<<16:
 		return fmt.Errorf("batch %d: it must be from 1 to %d", o.Batch, 1<<16)
 	case !(o.Rate > 0 && o.Levels.Median > 0 && o.Levels.Spread > 0):
@@ -68,10 +68,14 @@ func (o Options) check() error {
 
 // done returns the share of the budget that has been spent.
 func (o Options) done(step int, elapsed time.Duration) float64 {
+	share := 0.0
 	if o.Steps > 0 {
-		return float64(step) / float64(o.Steps)
+		share = float64(step) / float64(o.Steps)
 	}
-	return float64(elapsed) / float64(o.Duration)
+	if o.Duration > 0 {
+		share = max(share, float64(elapsed)/float64(o.Duration))
+	}
+	return share
 }
 
 // rate warms up, holds, and falls linearly over the last 60% of the budget.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"sda/engine/graph"
@@ -20,13 +21,14 @@ func (d Denoiser) Trajectory(x, level, known *graph.Node) *graph.Node {
 }
 
 // PriorCovariance multiplies trajectories v by the covariance of the error that
-// the prior alone would make at this noise level. It runs no network.
+// the prior alone would make at this noise level. It runs no network, and it is
+// symmetric and positive, as conjugate gradients need.
 func (d Denoiser) PriorCovariance(v, level *graph.Node) *graph.Node {
 	noise := graph.Mul(level, level)
 	if d.prior == nil {
 		return graph.Mul(v, graph.Div(noise, graph.Shift(noise, 1)))
 	}
-	cut := d.model.cover(v.Dim(1))
+	cut := d.model.cover(v.Dim(1)).symmetric()
 	z := graph.Mul(d.prior.Analyse(cut.windows(v)), graph.Mul(d.prior.Gain(level), noise))
 	return cut.join(d.prior.Synthesise(z), v)
 }
@@ -80,6 +82,19 @@ func (d Description) weigh(holders []tensor.Entry) []tensor.Entry {
 		holders[i].Weight /= total
 	}
 	return holders
+}
+
+// symmetric applies the square root of each weight on the way into the windows,
+// and again on the way out.
+func (c cover) symmetric() cover {
+	if c.gather == nil {
+		return c
+	}
+	root := &tensor.Sparse{Columns: c.blend.Columns, Start: c.blend.Start, Entries: slices.Clone(c.blend.Entries)}
+	for i, e := range root.Entries {
+		root.Entries[i].Weight = float32(math.Sqrt(float64(e.Weight)))
+	}
+	return cover{c.window, root.Transpose(), root}
 }
 
 // windows turns [member, step, rest...] into [member*windows, window, rest...].

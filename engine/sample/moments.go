@@ -1,79 +1,93 @@
 package sample
 
-import (
-	"os"
-	"strconv"
-
-	"sda/engine/graph"
-)
+import "sda/engine/graph"
 
 // tiny keeps a quotient finite when a residual is exactly zero.
 const tiny = 1e-20
 
-func knob(name string, d float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
+// momentMatching (Rozet et al. 2024) takes x given the noisy state to be Gaussian,
+// with the denoiser's mean D and the covariance V = s² ∂D/∂x that goes with it.
+// The observations then update D as in a Kalman filter, and there is no Γ to tune:
+//
+//	D + V Aᵀ (Σy + A V Aᵀ)⁻¹ (y - A(D))
+//
+// A product with V is one vector-Jacobian product of the network, so the system is
+// solved by only a few minimal-residual iterations. Conjugate gradients do not
+// suit it, because a learned V is neither symmetric nor surely positive.
+func momentMatching(iterations, preconditioning int) guidance {
+	return func(p *posterior, x, denoised, level *graph.Node) *graph.Node {
+		scale := p.equilibrium(level)
+		residual, noise := graph.Mul(p.misfit(denoised), scale), graph.Mul(scale, scale)
+		learned := innovation{residual, denoised, noise, func(v *graph.Node) *graph.Node {
+			return graph.Mul(graph.Mul(level, level), graph.VJP(denoised, v, x)[0])
+		}}
+		// The network typically leaves half of the Gaussian's error.
+		gaussian := innovation{residual, denoised, noise, func(v *graph.Node) *graph.Node {
+			return graph.Scale(p.denoiser.PriorCovariance(v, level), 0.5)
+		}}
+
+		var shifts, images []*graph.Node
+		for range iterations {
+			z := gaussian.solve(residual, preconditioning)
+			shift, image := learned.apply(graph.Div(z, graph.Sqrt(graph.Shift(dot(z, z), tiny))))
+			for j, earlier := range images {
+				overlap := project(image, earlier)
+				shift, image = minus(shift, overlap, shifts[j]), minus(image, overlap, earlier)
+			}
+			step := project(residual, image)
+			denoised, residual = minus(denoised, step, shift), minus(residual, step, image)
+			shifts, images = append(shifts, shift), append(images, image)
+		}
+		return denoised
 	}
-	return d
 }
 
-func momentMatching(iterations, inner int) guidance {
-	return func(p *posterior, x, denoised, level *graph.Node) *graph.Node {
-		misfit := p.misfit(denoised)
-		noise := graph.Mul(level, level)
-		product := func(cov func(*graph.Node) *graph.Node, z *graph.Node) (u, w *graph.Node) {
-			u = cov(graph.VJP(misfit, z, denoised)[0])
-			return u, graph.Add(z, graph.JVP(misfit, denoised, u))
+// innovation is the matrix Σy + A V Aᵀ, where A is the Jacobian of the misfit at
+// the denoised trajectories, and noise the diagonal of Σy in the misfit's units.
+type innovation struct {
+	misfit, denoised, noise *graph.Node
+	covariance              func(*graph.Node) *graph.Node
+}
+
+// apply returns V Aᵀ z, and the matrix times z.
+func (b innovation) apply(z *graph.Node) (shift, image *graph.Node) {
+	shift = b.covariance(graph.VJP(b.misfit, z, b.denoised)[0])
+	return shift, graph.Add(graph.Mul(b.noise, z), graph.JVP(b.misfit, b.denoised, shift))
+}
+
+// solve returns nearly the inverse times r, by conjugate gradients. With no
+// iterations it returns r.
+func (b innovation) solve(r *graph.Node, iterations int) *graph.Node {
+	z, direction, size := r, r, dot(r, r)
+	for i := range iterations {
+		_, image := b.apply(direction)
+		step := graph.Div(size, graph.Shift(dot(direction, image), tiny))
+		if move := graph.Mul(step, direction); i == 0 {
+			z = move
+		} else {
+			z = graph.Add(z, move)
 		}
-		net := func(v *graph.Node) *graph.Node { return graph.Add(graph.Mul(noise, graph.VJP(denoised, v, x)[0]), graph.Scale(p.denoiser.PriorCovariance(v, level), knob("BOTH", 0))) }
-		prior := func(v *graph.Node) *graph.Node {
-			return graph.Scale(p.denoiser.PriorCovariance(v, level), knob("SHRINK", 0.5))
-		}
-		cg := func(r *graph.Node) (z, shift *graph.Node) {
-			if inner == 0 {
-				return r, nil
-			}
-			d, rr := r, dot(r, r)
-			for i := range inner {
-				u, w := product(prior, d)
-				a := graph.Div(rr, graph.Shift(dot(d, w), tiny))
-				if i == 0 {
-					z, shift = graph.Mul(a, d), graph.Mul(like(a, u), u)
-				} else {
-					z, shift = graph.Add(z, graph.Mul(a, d)), graph.Add(shift, graph.Mul(like(a, u), u))
-				}
-				r = graph.Sub(r, graph.Mul(a, w))
-				next := dot(r, r)
-				d, rr = graph.Add(r, graph.Mul(graph.Div(next, graph.Shift(rr, tiny)), d)), next
-			}
-			return z, shift
-		}
-		r, out := misfit, denoised
-		var us, ws, zs []*graph.Node
-		mix := knob("MIX", 0)
-		for range iterations {
-			z, _ := cg(r)
-			z = graph.Div(z, graph.Sqrt(graph.Shift(dot(z, z), tiny)))
-			u, w := product(net, z)
-			if damp := knob("DAMP", 0); damp > 0 {
-				w = graph.Add(w, graph.Scale(graph.JVP(misfit, denoised, p.denoiser.PriorCovariance(graph.VJP(misfit, z, denoised)[0], level)), damp))
-			}
-			for j := range us {
-				b := graph.Div(dot(w, zs[j]), graph.Shift(dot(ws[j], zs[j]), tiny))
-				u, w = graph.Sub(u, graph.Mul(like(b, u), us[j])), graph.Sub(w, graph.Mul(b, ws[j]))
-			}
-			test := w
-			if mix > 0 {
-				test = z
-			}
-			a := graph.Div(dot(test, r), graph.Shift(dot(test, w), tiny))
-			r, out = graph.Sub(r, graph.Mul(a, w)), graph.Sub(out, graph.Mul(like(a, u), u))
-			us, ws, zs = append(us, u), append(ws, w), append(zs, test)
-		}
-		if inner > 0 && (iterations == 0 || knob("REST", 0) > 0) {
-			_, shift := cg(r)
-			out = graph.Sub(out, shift)
-		}
-		return out
+		r = minus(r, step, image)
+		next := dot(r, r)
+		direction, size = graph.Add(r, graph.Mul(graph.Div(next, graph.Shift(size, tiny)), direction)), next
 	}
+	return z
+}
+
+// project returns, for each member, the multiple of onto that is nearest to v.
+func project(v, onto *graph.Node) *graph.Node {
+	return graph.Div(dot(v, onto), graph.Shift(dot(onto, onto), tiny))
+}
+
+// minus returns a - c b, for one number c a member.
+func minus(a, c, b *graph.Node) *graph.Node { return graph.Sub(a, graph.Mul(like(c, b), b)) }
+
+// equilibrium scales each misfit by about its expected size at this level, which
+// is Jacobi's preconditioner. Without it, a few iterations would attend only to
+// the most precise observations.
+func (p *posterior) equilibrium(level *graph.Node) *graph.Node {
+	noise := graph.Mul(level, level)
+	precision := p.perObservation(func(i int) float64 { return p.unit[i] * p.unit[i] / (p.std[i] * p.std[i]) })
+	expected := graph.Shift(graph.Mul(precision, graph.Div(noise, graph.Shift(noise, 1))), 1)
+	return graph.Div(graph.Scalar(1), graph.Sqrt(expected))
 }

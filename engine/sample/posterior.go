@@ -62,6 +62,8 @@ type posterior struct {
 	// These have an entry for each observation. Unit is the deviation of the
 	// variable observed, which turns physical units into standardised ones.
 	value, std, unit []float64
+	// straight, if not empty, is 1 for the observations that skip the link.
+	straight tensor.Dense
 }
 
 func newPosterior(problem Problem, members int) (*posterior, error) {
@@ -78,6 +80,7 @@ func newPosterior(problem Problem, members int) (*posterior, error) {
 	for i := range set.Len() {
 		p.unit = append(p.unit, m.Std[int(set.Operator.Row(i)[0].Column)%m.Layout.Size()/m.Layout.Cells()])
 	}
+	p.straighten()
 	for _, c := range problem.Custom {
 		p.value, p.std = append(p.value, c.Value...), append(p.std, c.Std...)
 		p.unit = append(p.unit, slices.Repeat([]float64{slices.Max(m.Std)}, len(c.Value))...)
@@ -98,7 +101,7 @@ func (p *posterior) misfit(x *graph.Node) *graph.Node {
 	physical := p.physical(x)
 	var readings []*graph.Node
 	if p.Observations.Len() > 0 {
-		readings = append(readings, p.Observations.Apply(physical))
+		readings = append(readings, p.read(x))
 	}
 	for _, c := range p.Custom {
 		readings = append(readings, graph.Reshape(c.Operator(physical), x.Dim(0), -1))

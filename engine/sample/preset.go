@@ -4,12 +4,12 @@ import "sda/engine/model"
 
 // Fast returns the default sampler for a model: 128 passes.
 func Fast(m *model.Model) Multistep {
-	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.005, Focus: 0.6, Breadth: 3, Stochasticity: 60, Iterations: 1}
+	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.005, Focus: 0.6, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1}
 	if m.Gaussian {
 		s.Highest, s.Lowest, s.Focus = 60, 0.01, 1
 	}
 	if m.Layout.IsFlow() {
-		s.Focus, s.Breadth = 2, 2
+		s.Focus, s.Breadth, s.Lowest = 4, 1.5, 0.02
 	} else if m.Gaussian {
 		s.Preconditioning = 6
 	}
