@@ -2,10 +2,15 @@ package train
 
 import (
 	"os"
+	"strings"
 	"testing"
 
+	"sda/engine/cpu"
 	"sda/engine/graph"
+	"sda/engine/model"
 	"sda/internal/graphtest"
+	"sda/internal/modeltest"
+	"sda/web"
 )
 
 // gomlxBackends returns gomlx in pure Go, and XLA if a plugin is installed.
@@ -34,5 +39,45 @@ func TestGomlxAgreesOnEveryOperation(t *testing.T) {
 				t.Errorf("%s, %s: %.400v", on.Name(), c.Name, err)
 			}
 		}
+	}
+}
+
+func TestGomlxAgreesOnWholeModels(t *testing.T) {
+	models := modeltest.Odd()
+	for _, name := range web.ModelNames() {
+		file, _ := web.Model(name)
+		m, err := model.Decode(name, file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		models = append(models, m)
+	}
+	for _, on := range gomlxBackends(t) {
+		for _, m := range models {
+			length := m.Window + 1
+			if m.System == "kolmogorov" {
+				length = m.Window // one window is slow enough in pure Go
+			}
+			p, err := modeltest.NewPass(m, length, 0.7)
+			if err == nil {
+				err = graphtest.Evaluation(m.Name, p.Values, p.Denoised, p.Product).Compare(t.Context(), on, cpu.New())
+			}
+			if err != nil {
+				t.Errorf("%s, %s: %.400v", on.Name(), m.Name, err)
+			}
+		}
+	}
+}
+
+func TestAutoSaysWhyItPassedABackendOver(t *testing.T) {
+	on, why, err := Backend("auto")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if on.Name() != "cuda" && !strings.Contains(why, "backend cuda is not available") {
+		t.Errorf("auto took %s: %s", on.Name(), why)
+	}
+	if _, _, err := Backend("tpu"); err == nil || !strings.Contains(err.Error(), `"tpu"`) {
+		t.Errorf("an unknown backend gave %v", err)
 	}
 }

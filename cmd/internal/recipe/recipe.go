@@ -47,7 +47,7 @@ func (r *Recipe) lorenz63() {
 	m := r.Model
 	m.Window = 32
 	m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{5}, Dilations: []int{1, 2, 4, 2, 1}}
-	r.Options = train.Options{Steps: 20000, Batch: 32, Rate: 0.004, Levels: train.Levels{Median: 0.2, Spread: 1.8}}
+	r.Options = train.Options{Steps: 30000, Batch: 32, Rate: 0.006, Levels: train.Levels{Median: 0.25, Spread: 1.9}}
 	r.Augment, r.Trajectories, r.Length = swapWings, 1024, 1024
 }
 
@@ -55,7 +55,7 @@ func (r *Recipe) lorenz96() {
 	m := r.Model
 	m.Window, m.Stride, m.Gaussian = 24, 16, true
 	m.Network = model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{6}, Dilations: []int{1, 2, 4}}
-	r.Options = train.Options{Steps: 10000, Batch: 4, Rate: 0.004, Levels: train.Levels{Median: 0.35, Spread: 1.3}}
+	r.Options = train.Options{Steps: 14000, Batch: 4, Rate: 0.004, Levels: train.Levels{Median: 0.25, Spread: 1.3}}
 	r.Augment, r.Trajectories, r.Length = rotateRing, 256, 1024
 }
 
@@ -64,7 +64,7 @@ func (r *Recipe) kolmogorov() {
 	nx, ny := m.Layout.Extent()
 	m.Window, m.Stride, m.Gaussian = 8, 5, true
 	m.Advection = m.TimeStep * m.Std[0] * float64(nx) / (2 * math.Pi)
-	m.Network = model.Architecture{Kind: "gated", Channels: []int{64, 96}, Blocks: []int{1, 2, 1}, Patch: 4}
+	m.Network = model.Architecture{Kind: "gated", Channels: []int{24, 48, 64}, Blocks: []int{1, 2, 1, 2, 1}, Patch: 2}
 	// The forcing, and its vorticity.
 	forcing := tensor.Zeros(nx, ny, 2)
 	for cell := range nx * ny {
@@ -72,7 +72,7 @@ func (r *Recipe) kolmogorov() {
 		forcing.Data[2*cell], forcing.Data[2*cell+1] = float32(sin), float32(cos)
 	}
 	m.Tensors[model.FieldsTensor] = forcing
-	r.Options = train.Options{Steps: 20000, Batch: 4, Rate: 0.003, Levels: train.Levels{Median: 1.3, Spread: 1.5}}
+	r.Options = train.Options{Steps: 20000, Batch: 4, Rate: 0.006, Levels: train.Levels{Median: 1.5, Spread: 1.4}}
 	r.Augment, r.Trajectories, r.Length = moveFlow, 32, 448
 }
 

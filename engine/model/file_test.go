@@ -1,0 +1,128 @@
+package model_test
+
+import (
+	"bytes"
+	"math"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"sda/engine/cpu"
+	"sda/engine/graph"
+	"sda/engine/model"
+	"sda/internal/graphtest"
+	"sda/internal/modeltest"
+	"sda/internal/npy"
+)
+
+func encode(t testing.TB, m *model.Model) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	if err := m.Encode(&file); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+func TestFileKeepsEverything(t *testing.T) {
+	for _, m := range modeltest.Odd() {
+		file := encode(t, m)
+		read, err := model.Decode("m", file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !reflect.DeepEqual(read.Description, m.Description) || !reflect.DeepEqual(read.Tensors, m.Tensors) {
+			t.Errorf("%s changed on the way through its file", m.Name)
+		}
+		if !bytes.Equal(encode(t, read), file) {
+			t.Errorf("%s gave other bytes the second time", m.Name)
+		}
+	}
+}
+
+// The files in testdata/v1 are frozen. Each must open, and denoise as it did, for ever.
+func TestVersion1FilesKeepTheirMeaning(t *testing.T) {
+	for _, name := range []string{"window", "conv", "table", "ring", "plane", "unet", "flow"} {
+		path := "testdata/v1/" + name
+		file, err := os.ReadFile(path + ".safetensors")
+		if err != nil {
+			t.Fatal(err)
+		}
+		m, err := model.Decode(path, file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		frozen, err := npy.ReadFile(path + ".npy") // the input, and the output
+		if err != nil {
+			t.Fatal(err)
+		}
+		p, err := modeltest.NewPass(m, m.Window+2, 0.7)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := graph.Evaluate(t.Context(), cpu.New(), map[*graph.Node][]float32{p.X: frozen.At(0).Data}, p.Denoised)
+		if err == nil {
+			err = graphtest.Close(got[0].Data, frozen.At(1).Data)
+		}
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestBadFilesNameTheCause(t *testing.T) {
+	file := encode(t, modeltest.Odd()[2])
+	edit := func(from, to string) []byte {
+		if !bytes.Contains(file, []byte(from)) {
+			t.Fatalf("the file has no %s", from)
+		}
+		return bytes.Replace(file, []byte(from), []byte(to), 1)
+	}
+	withNaN := bytes.Clone(file)
+	copy(withNaN[len(file)-4:], []byte{0, 0, 0xc0, 0x7f})
+	for _, c := range []struct {
+		file []byte
+		want string
+	}{
+		{nil, "truncated"},
+		{file[:100], "truncated"},
+		{file[:len(file)-1], "truncated"},
+		{[]byte("step,variable,value,std\n"), "no safetensors file"},
+		{edit(`"sda.version":"1"`, `"sda.version":"2"`), "version 2, newer"},
+		{edit(`"sda.version"`, `"abc.version"`), "not a model"},
+		{edit(`\"gated\"`, `\"other\"`), `unknown network "other"`},
+		{edit(`\"channels\":[5]`, `\"channels\":[6]`), "has shape"},
+		{edit(`"in.weight"`, `"in.height"`), `"in.weight" is missing`},
+		{edit(`\"stride\":3`, `\"stride\":9`), "stride 9"},
+		{withNaN, "NaN"},
+	} {
+		_, err := model.Decode("site.safetensors", c.file)
+		if err == nil || !strings.HasPrefix(err.Error(), "site.safetensors: ") || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v; want the file's name and %q", err, c.want)
+		}
+	}
+}
+
+func TestNaNIsNeverWritten(t *testing.T) {
+	m := modeltest.Odd()[0]
+	m.Tensors["in.weight"].Data[0] = float32(math.NaN())
+	if err := m.Encode(&bytes.Buffer{}); err == nil {
+		t.Error("a model with NaN was encoded")
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, m := range modeltest.Odd()[:5] {
+		f.Add(encode(f, m))
+	}
+	f.Fuzz(func(t *testing.T, file []byte) {
+		m, err := model.Decode("m", file)
+		if err != nil {
+			return
+		}
+		if _, err := modeltest.NewPass(m, m.Window+1, 1); err != nil && !strings.Contains(err.Error(), "covariance") {
+			t.Errorf("a model that was accepted does not run: %v", err)
+		}
+	})
+}
