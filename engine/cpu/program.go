@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"sda/engine/graph"
 )
@@ -17,13 +16,9 @@ type program struct {
 	executor    *Executor
 	variables   map[*graph.Node]*array
 	assignments []assignment
-	stages      []*stage
 	workers     []*worker
-
-	// What the workers share during a stage.
-	current *stage
-	next    atomic.Int64 // the first part that nobody has taken
-	helpers sync.WaitGroup
+	helpers     sync.WaitGroup
+	queue
 }
 
 // assignment ends a run: a variable trades memory with its new value.
@@ -45,21 +40,17 @@ func (p *program) Run(ctx context.Context) error {
 	}
 	lead := p.workers[0]
 	lead.ctx, lead.pause = ctx, p.executor.Pause
-	lead.breathe()
-	for _, s := range p.stages {
-		if lead.err != nil {
-			break
-		}
-		p.current = s
-		p.next.Store(0)
-		// Helpers live for one stage, so nothing spins or lingers between runs.
-		p.helpers.Add(s.workers - 1)
-		for _, w := range p.workers[1:s.workers] {
-			go w.help()
-		}
-		p.work(lead)
-		p.helpers.Wait()
+	if lead.breathe(); lead.err != nil {
+		return lead.err
 	}
+	p.open()
+	// Helpers live for one run, so nothing lingers between runs.
+	p.helpers.Add(len(p.workers) - 1)
+	for _, w := range p.workers[1:] {
+		go w.help()
+	}
+	p.work(lead)
+	p.helpers.Wait()
 	if lead.err != nil {
 		return lead.err
 	}
@@ -67,19 +58,6 @@ func (p *program) Run(ctx context.Context) error {
 		a.variable.data, a.value.data = a.value.data, a.variable.data
 	}
 	return nil
-}
-
-// work takes slices of the current stage until none is left.
-func (p *program) work(w *worker) {
-	s := p.current
-	for w.err == nil {
-		from := int(p.next.Add(int64(s.slice))) - s.slice
-		if from >= s.parts {
-			return
-		}
-		w.take(s, from, min(from+s.slice, s.parts))
-	}
-	p.next.Store(int64(s.parts))
 }
 
 func (p *program) Read(ctx context.Context, variable *graph.Node) ([]float32, error) {
@@ -94,11 +72,12 @@ func (p *program) Read(ctx context.Context, variable *graph.Node) ([]float32, er
 }
 
 func (p *program) Release() {
-	p.variables, p.assignments, p.stages, p.workers, p.current = nil, nil, nil, nil, nil
+	p.variables, p.assignments, p.stages, p.workers = nil, nil, nil, nil
 }
 
 // hire makes as many workers as the widest stage uses.
 func (p *program) hire(n needs) {
+	p.moved.L = &p.mutex
 	count := 1
 	for _, s := range p.stages {
 		count = max(count, s.workers)

@@ -188,3 +188,31 @@ func TestWarpAtWholeShifts(t *testing.T) {
 		agree(t, graphtest.Evaluation("Warp", values, append(graph.VJP(y, x, x, shift), y)...), kernel.Sets()[0])
 	}
 }
+
+func TestCancellingStopsEveryWorker(t *testing.T) {
+	x := graph.Variable(1, 2000, 1, 1, 32)
+	e := &Executor{kernels: kernel.Sets()[0], machine: machine{workers: 5, parallelCost: 1e6, sliceSize: 1000, partLimit: 1000}}
+	y, data := graph.Variable(x.Shape...), graphtest.Random(1, x.Size())
+	f := func(x *graph.Node) *graph.Node { return blocks(x, 3) }
+	p, want := compile(t, e, y, f(x)), evaluate(t, e, f, tensor.Of(data, x.Shape...))
+	p.Write(x, data)
+	for last := range 8 {
+		ctx, cancel := context.WithCancel(t.Context())
+		pauses := 0
+		e.Pause = func() {
+			if pauses++; pauses > last {
+				cancel()
+			}
+		}
+		if err := p.Run(ctx); (pauses > last) != errors.Is(err, context.Canceled) {
+			t.Errorf("pause %d cancels, and %d pauses gave %v", last+1, pauses, err)
+		}
+		cancel()
+		if err := p.Run(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if got, _ := p.Read(t.Context(), y); !slices.Equal(got, want.Data) {
+			t.Errorf("the run after a cancellation at pause %d differs", last+1)
+		}
+	}
+}

@@ -6,12 +6,9 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/model"
+	"sda/engine/sample"
 	"sda/internal/graphtest"
 )
-
-// productsPerLevel is how many vector-Jacobian products the default preset takes
-// of each forward pass.
-const productsPerLevel = 2
 
 // assimilation times whole runs of the program, from its start to the written
 // file, against the peer doing the same passes of the network and nothing else.
@@ -55,13 +52,13 @@ func passes(ctx context.Context, m *model.Model, t task, count int) (*dossier, e
 	if err != nil {
 		return nil, err
 	}
-	d := &dossier{}
+	d, products := &dossier{}, sample.Fast(m).Iterations
 	nx, ny := m.Layout.Extent()
 	for batches := 1; batches <= min(4, t.members); batches *= 2 {
 		x, level := graph.Variable(t.members/batches, t.length, nx, ny, len(m.Layout.Variables)), graph.Variable(1)
 		values := map[*graph.Node][]float32{x: graphtest.Random(1, x.Size()), level: {1}}
-		rounds := batches * (count / (1 + productsPerLevel))
-		if err := d.add(ctx, denoiser.Trajectory(x, level, nil), values, []*graph.Node{x}, rounds, productsPerLevel); err != nil {
+		rounds := batches * (count / (1 + products))
+		if err := d.add(ctx, denoiser.Trajectory(x, level, nil), values, []*graph.Node{x}, rounds, products); err != nil {
 			return nil, err
 		}
 	}

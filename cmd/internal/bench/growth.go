@@ -7,7 +7,7 @@ import (
 )
 
 // fewLevels keeps the long runs short. Every level does the same work in the same memory.
-const fewLevels = 4
+const fewLevels = 2
 
 // growth compares runs that differ tenfold in length, or in members.
 func (b bench) growth(ctx context.Context) error {
