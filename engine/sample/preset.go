@@ -4,7 +4,7 @@ import "sda/engine/model"
 
 // Fast returns the default sampler for a model: 128 passes.
 func Fast(m *model.Model) Multistep {
-	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.005, Focus: 0.6, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1}
+	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.0035, Focus: 0.6, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1}
 	if m.Gaussian {
 		s.Highest, s.Lowest, s.Focus = 60, 0.01, 1
 	}
