@@ -58,7 +58,7 @@ func TestFusedKernelsAgreeWithGo(t *testing.T) {
 	for _, from := range []int{4, 1} {
 		cases = append(cases, withGradient(fmt.Sprint("vectors from ", from), func(x ...node) node {
 			part := graph.Mul(graph.Add(graph.Slice(x[0], 2, from, from+8), x[1]), x[2])
-			return graph.Concat(2, graph.Pad(part, 1, 1, 0), graph.Pad(graph.SiLU(part), 1, 0, 1))
+			return graph.Concat(2, graph.Pad(part, 1, 1, 0), graph.Add(graph.Pad(graph.SiLU(part), 1, 0, 1), graph.Pad(part, 1, 1, 0)))
 		}, []int{7, 50, 12}, []int{7, 1, 8}, []int{7, 50, 1}))
 	}
 	onEachTarget(t, func(t *testing.T, e *Executor) { agree(t, e, cases...) })

@@ -40,6 +40,7 @@ type leaf struct {
 	view
 	operand int // negative for a literal
 	literal float32
+	padding padding
 }
 
 // express returns n as an expression, which takes in the operations before n
@@ -78,6 +79,11 @@ func (e *expression) operand(n *graph.Node) string {
 	if formulas[n.Op] != "" && private && !computed && e.promised < MaxArrays-1 && e.operations < maxOperations {
 		return e.operation(n)
 	}
+	if part, pad := unpadded(n); part != nil && !computed {
+		text := e.leaf(part)
+		e.leaves[len(e.leaves)-1].padding = pad
+		return text
+	}
 	return e.leaf(n)
 }
 
@@ -99,8 +105,8 @@ func (e *expression) leaf(n *graph.Node) string {
 // fitsVectors reports whether each leaf can be read four elements at a time.
 func (e *expression) fitsVectors() bool {
 	return !slices.ContainsFunc(e.leaves, func(f leaf) bool {
-		if f.operand < 0 {
-			return false
+		if _, ok := f.padding.byFours(); !ok || f.operand < 0 {
+			return !ok
 		}
 		_, ok := f.byFours()
 		return !ok
@@ -122,35 +128,46 @@ func (e *expression) settings(vector bool) shader.Settings {
 }
 
 func (e *expression) load(f leaf, vector bool) string {
+	if f.padding == (padding{}) {
+		return e.element(f, vector, "i")
+	}
+	if vector {
+		f.padding, _ = f.padding.byFours()
+	}
+	term := e.term(f.padding.period, f.padding.before, f.padding.length)
+	return fmt.Sprintf("select(V(0), %s, is_within(i, %s))", e.element(f, vector, "within(i, "+term+")"), term)
+}
+
+func (e *expression) element(f leaf, vector bool, i string) string {
 	if f.operand < 0 {
-		return "literal(" + e.term(int(math.Float32bits(f.literal)), 0) + ")"
+		return "literal(" + e.term(int(math.Float32bits(f.literal))) + ")"
 	}
 	if vector {
 		f.view, _ = f.byFours()
 		if f.inner().stride == 0 {
-			return fmt.Sprintf("repeated%d(%s)", f.operand, e.place(f.view))
+			return fmt.Sprintf("repeated%d(%s)", f.operand, e.place(f.view, i))
 		}
 	}
-	return fmt.Sprintf("x%d[%s]", f.operand, e.place(f.view))
+	return fmt.Sprintf("x%d[%s]", f.operand, e.place(f.view, i))
 }
 
 // place returns where element i of a merged view lies. A step along an axis moves
 // by its stride, less what the next axis has moved meanwhile, so no remainder is needed.
-func (e *expression) place(v view) string {
+func (e *expression) place(v view, i string) string {
 	if len(v.axes) == 1 && v.offset == 0 && v.inner().stride == 1 {
-		return "i"
+		return i
 	}
-	text := "along(i, " + e.term(v.offset, v.inner().stride) + ")"
+	text := "along(" + i + ", " + e.term(v.offset, v.inner().stride) + ")"
 	period := 1
 	for k := len(v.axes) - 1; k > 0; k-- {
 		period *= v.axes[k].length
-		text += " + across(i, " + e.term(period, v.axes[k-1].stride-v.axes[k].length*v.axes[k].stride) + ")"
+		text += " + across(" + i + ", " + e.term(period, v.axes[k-1].stride-v.axes[k].length*v.axes[k].stride) + ")"
 	}
 	return text
 }
 
-func (e *expression) term(x, y int) string {
-	e.terms = append(e.terms, x, y, 0, 0)
+func (e *expression) term(words ...int) string {
+	e.terms = append(append(e.terms, words...), make([]int, 4-len(words))...)
 	return fmt.Sprintf("p.terms[%d]", len(e.terms)/4-1)
 }
 

@@ -39,7 +39,7 @@ func (l *lowering) fill(e *expression, size, array int, to view) {
 	if vector = vector && size >= minVectorSize && e.fitsVectors(); vector {
 		to, size = fours, size/4
 	}
-	place := e.place(to)
+	place := e.place(to, "i")
 	settings := e.settings(vector)
 	settings["PLACE"] = place
 	l.dispatch(launch{

@@ -29,6 +29,16 @@ fn across(i: u32, term: vec4u) -> u32 {
     return i / term.x * term.y;
 }
 
+// Of every term.x elements of a padded array, term.z from the term.y-th on are
+// those of the array within. The others are zeros, and read its first element.
+fn is_within(i: u32, term: vec4u) -> bool {
+    return i % term.x - term.y < term.z;
+}
+
+fn within(i: u32, term: vec4u) -> u32 {
+    return select(0, i / term.x * term.z + i % term.x - term.y, is_within(i, term));
+}
+
 fn literal(term: vec4u) -> V {
     return V(bitcast<f32>(term.x));
 }

@@ -11,13 +11,18 @@
 @group(0) @binding(4) var<storage> next: array<u32>;
 @group(0) @binding(8) var<storage, read_write> y: array<V>;
 
-const NONE = ~0u;
+// The members of a list that exceed a bound.
+struct Rest {
+    least: u32,
+    count: u32,
+}
 
-// Returns the least member of a list that exceeds a bound.
-fn least(head: u32, bound: u32) -> u32 {
-    var found = NONE;
+fn rest(head: u32, bound: u32) -> Rest {
+    var found = Rest(~0u, 0);
     for (var member = head; member != 0; member = next[member - 1]) {
-        found = select(found, min(found, member), member > bound);
+        if member > bound {
+            found = Rest(min(found.least, member), found.count + 1);
+        }
     }
     return found;
 }
@@ -34,12 +39,19 @@ fn main(thread: Thread) {
     var sum: array<V, $SPAN>;
     for (var corner = 0; corner < 4; corner++) {
         let head = heads[cells[corner]];
-        for (var member = least(head, 0); member != NONE; member = least(head, member)) {
-            let source = member - 1;
-            let share = shares(bounded(shifts[source]))[corner];
-            #each c SPAN
-            sum[$c] += share * g[source * p.width + channel + $c];
-            #end
+        var left = Rest();
+        loop {
+            left = rest(head, left.least);
+            if left.count > 0 {
+                let source = left.least - 1;
+                let share = shares(bounded(shifts[source]))[corner];
+                #each c SPAN
+                sum[$c] += share * g[source * p.width + channel + $c];
+                #end
+            }
+            continuing {
+                break if left.count <= 1;
+            }
         }
     }
     #each c SPAN
