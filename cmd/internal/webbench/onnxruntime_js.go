@@ -1,0 +1,45 @@
+package main
+
+import (
+	"syscall/js"
+
+	"sda/internal/browser/inside"
+)
+
+// loadONNXRuntime returns both of its WebGPU providers and, for scale, the one
+// that runs on the processor.
+func loadONNXRuntime() (peers []peer, err error) {
+	for _, build := range []struct{ script, provider, name string }{
+		{"ort.webgpu", "webgpu", "webgpu"},
+		{"ort", "webgpu", "webgpu (JSEP)"},
+		{"ort.wasm", "wasm", "wasm, no GPU"},
+	} {
+		if err := inside.Script("peers/onnxruntime-web/dist/" + build.script + ".min.js"); err != nil {
+			return nil, err
+		}
+		ort := js.Global().Get("ort")
+		ort.Get("env").Set("logLevel", "error")
+		peers = append(peers, peer{
+			name:    "ONNX Runtime Web " + ort.Get("env").Get("versions").Get("web").String() + ", " + build.name,
+			onGPU:   build.provider == "webgpu",
+			prepare: func(w workload) (func() ([]float32, error), error) { return openSession(ort, build.provider, w) },
+		})
+	}
+	return peers, nil
+}
+
+func openSession(ort js.Value, provider string, w workload) (func() ([]float32, error), error) {
+	settings := object{"executionProviders": []any{provider}, "graphOptimizationLevel": "all", "logSeverityLevel": 3}
+	session, err := inside.Await(ort.Get("InferenceSession").Call("create", bytes(encodeONNX(w)), settings))
+	return func() ([]float32, error) {
+		feeds := object{}
+		for i, input := range w.inputs {
+			feeds[inputName(i)] = ort.Get("Tensor").New("float32", floats(w.values[i]), list(input.Shape))
+		}
+		outputs, err := inside.Await(session.Call("run", feeds))
+		if err != nil {
+			return nil, err
+		}
+		return fromFloats(outputs.Get(session.Get("outputNames").Index(0).String()).Get("data")), nil
+	}, err
+}

@@ -1,0 +1,25 @@
+// Command webbench times the shipped denoisers on the WebGPU executor, and on
+// TensorFlow.js and ONNX Runtime Web in the same browser and run.
+//
+// Natively it compiles itself to WebAssembly and starts Chromium. There it
+// translates each model's graph for the peers, checks that all give the same
+// output, and times them in turn. See make bench-web.
+package main
+
+import "flag"
+
+type options struct {
+	peers, models, systems string
+	rounds                 int
+	hardware               bool
+}
+
+func parseOptions() (o options) {
+	flag.StringVar(&o.peers, "peers", ".tools/web/node_modules", "the folder of the peers' npm packages; empty for no peers")
+	flag.StringVar(&o.models, "models", "web/models", "the folder of the models")
+	flag.StringVar(&o.systems, "systems", "lorenz63,lorenz96,kolmogorov", "the models to time")
+	flag.IntVar(&o.rounds, "rounds", 3, "how often to time each runtime; the best time counts")
+	flag.BoolVar(&o.hardware, "hardware", false, "use this machine's GPU instead of SwiftShader")
+	flag.Parse()
+	return o
+}
