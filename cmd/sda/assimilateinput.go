@@ -136,10 +136,25 @@ func (f *assimilateFlags) observe(ctx context.Context, a *assimilation, saved *s
 	if a.observed, err = dataset.ReadObservations(f.obs, files, options); err != nil {
 		return err
 	}
+	a.noteNegatives()
 	if a.observed.UsedStd && len(f.std) == 0 {
 		a.observed.Notes = append(a.observed.Notes, fmt.Sprintf("%s gives no std, so the noise is taken to be %g%% of each variable's deviation; --std sets it", f.obs, 100*defaultNoise))
 	}
 	return nil
+}
+
+// noteNegatives points out the first value that the model can never reach.
+func (a *assimilation) noteNegatives() {
+	for _, r := range a.observed.Rows {
+		if r.Value >= -3*r.Std || r.Minus != nil || len(a.model.Softness) == 0 {
+			continue
+		}
+		if v, _, ok := a.model.Layout.Find(r.Variable); ok && a.model.Softness[v] > 0 {
+			a.observed.Notes = append(a.observed.Notes, fmt.Sprintf(
+				"warning: %s: %q is %.6g, but was never negative in training, so no member will be; pass --missing if that marks a gap, or train with --signed", r.Place, r.Variable, r.Value))
+			return
+		}
+	}
 }
 
 func (f *assimilateFlags) observeScenario(ctx context.Context, a *assimilation) (err error) {

@@ -16,6 +16,7 @@ import (
 	"sda/cmd/internal/chart"
 	"sda/cmd/internal/method"
 	"sda/engine/metric"
+	"sda/engine/observe"
 	"sda/engine/tensor"
 	"sda/internal/atomicfile"
 	"sda/internal/dataset"
@@ -131,7 +132,7 @@ func (f *outputFlags) write(cmd *cobra.Command, a *assimilation, ensemble tensor
 	if !ensemble.Finite() {
 		return errors.New("the run diverged: its ensemble is not finite, and is not written")
 	}
-	if r.Residual = a.set.Residual(ensemble); r.Residual > poorResidual {
+	if r.Residual = a.set.Residual(ensemble); r.Residual > poorResidual && a.coarsened().Residual(ensemble) > poorResidual {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the members miss the observations by %.3g times their noise; check their units and std, as they may fit no plausible trajectory", r.Residual))
 	}
 	ensemble = firstSteps(ensemble, a.length)
@@ -154,12 +155,25 @@ func (f *outputFlags) write(cmd *cobra.Command, a *assimilation, ensemble tensor
 		return err
 	}
 	if f.out != "-" {
-		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %d members of %d steps from %d observations, residual %.2f\n", f.out, r.Members, r.Length, r.Observations, r.Residual)
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %d members of %d steps from %d observations, residual %.3g\n", f.out, r.Members, r.Length, r.Observations, r.Residual)
 	}
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return nil
+}
+
+// coarsened is the observations with no noise finer than the sampler resolves,
+// so that a very small std does not pass for a poor fit.
+func (a *assimilation) coarsened() *observe.Set {
+	const resolution = 0.01 // standard deviations
+	set, layout := *a.set, a.model.Layout
+	set.Std = slices.Clone(set.Std)
+	for i, std := range set.Std {
+		variable := int(set.Operator.Row(i)[0].Column) % layout.Size() / layout.Cells()
+		set.Std[i] = max(std, resolution*a.model.Deviation(variable))
+	}
+	return &set
 }
 
 func (r report) save(path string) error {

@@ -25,7 +25,7 @@ type partRemark struct {
 // job identifies a run by the contents of its files, wherever they lie.
 func (a *assimilation) job(f *assimilateFlags) shard.Job {
 	observations := sha256.New()
-	fmt.Fprint(observations, *a.set.Operator, a.set.Response, a.set.Value, a.set.Std, a.context.Data)
+	fmt.Fprint(observations, a.set.Operator.Start, a.set.Operator.Entries, a.set.Response, a.set.Value, a.set.Std, a.context.Data)
 	return shard.Job{Command: "assimilate", Total: f.members, Settings: map[string]string{
 		"model": fmt.Sprintf("%x", a.modelDigest[:8]), "observations": fmt.Sprintf("%x", observations.Sum(nil)[:8]),
 		"length": strconv.Itoa(a.length), "seed": strconv.FormatUint(f.seed, 10), "method": a.method.String(),

@@ -166,19 +166,22 @@ func (p *Process) filter(order int) *mat.Dense {
 	return filter
 }
 
-// innovation returns Q at an order.
+// innovation returns Q at an order. Only the part that the highest order leaves
+// is shrunk and inflated; what a lower order leaves besides is added as it is.
 func (p *Process) innovation(order int) *mat.SymDense {
 	v := p.variables
+	rows, _ := p.weights.Dims()
 	q := mat.NewSymDense(v, nil)
 	q.CopySym(p.moments.SliceSym(0, v))
-	if order > 0 {
-		q.SymRankK(q, -1, p.weights.Slice(0, order*v, 0, v).T())
-	}
+	q.SymRankK(q, -1, p.weights.T())
 	for i := range v {
 		q.SetSym(i, i, p.inflation*max(q.At(i, i), 0)+nugget)
 		for j := i + 1; j < v; j++ {
 			q.SetSym(i, j, p.inflation*(1-p.diagonal)*q.At(i, j))
 		}
+	}
+	if order*v < rows {
+		q.SymRankK(q, 1, p.weights.Slice(order*v, rows, 0, v).T())
 	}
 	return q
 }

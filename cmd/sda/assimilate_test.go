@@ -1,0 +1,45 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"sda/internal/npy"
+	"sda/web"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sda": main}) }
+
+// TestScripts runs the program as a user would, on the files in each script.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Setup: func(env *testscript.Env) error {
+		shipped, _ := web.Model("lorenz63")
+		newer := bytes.Replace(shipped, []byte(`"sda.version":"1"`), []byte(`"sda.version":"9"`), 1)
+		return errors.Join(
+			os.WriteFile(filepath.Join(env.WorkDir, "cut.safetensors"), shipped[:len(shipped)/2], 0o644),
+			os.WriteFile(filepath.Join(env.WorkDir, "newer.safetensors"), newer, 0o644))
+	}})
+}
+
+func TestMembersPassThroughTheObservations(t *testing.T) {
+	t.Chdir(t.TempDir())
+	_ = os.WriteFile("o.csv", []byte("step,variable,value,std\n3,x,-4.1,0.2\n20,C,30,0.2\n"), 0o644)
+	runLines(t, "assimilate --model lorenz63 --obs o.csv --length 40 --members 5 --seed 1 --out e.npy")
+	ensemble, err := npy.ReadFile("e.npy")
+	if err != nil || !slices.Equal(ensemble.Shape, []int{5, 40, 3}) {
+		t.Fatalf("got shape %v, %v", ensemble.Shape, err)
+	}
+	for member := range 5 {
+		a, c := ensemble.At(member).At(3).Data[0], ensemble.At(member).At(20).Data[2]
+		if math.Abs(float64(a)+4.1) > 1 || math.Abs(float64(c)-30) > 1 {
+			t.Errorf("member %d has a = %v and c = %v", member, a, c)
+		}
+	}
+}

@@ -1,0 +1,63 @@
+package train
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"sda/engine/state"
+	"sda/engine/tensor"
+)
+
+// Filling gaps with a mean or a neighbour would weaken this correlation, or the variance.
+func TestGapsDoNotBiasTheCovariance(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 1)), tensor.Zeros(6000, 2)
+	var gaps []int
+	for step := range x.Shape[0] {
+		a := random.NormFloat64()
+		x.Data[2*step], x.Data[2*step+1] = float32(a), float32(0.8*a+0.6*random.NormFloat64())
+		if step%100 < 40 {
+			x.Data[2*step+1], gaps = float32(math.NaN()), append(gaps, 2*step+1)
+		}
+	}
+	c, err := impute(t.Context(), []tensor.Dense{x}, [][]int{gaps}, 1, 2, random)
+	if err != nil || math.Abs(float64(c[1])-0.8) > 0.05 || math.Abs(float64(c[4])-1) > 0.07 || !x.Finite() {
+		t.Errorf("the covariance is %v, %v", c, err)
+	}
+}
+
+// A plane is harmonic, so it is its own continuation under a mask.
+func TestInpaintingContinuesAPlane(t *testing.T) {
+	layout, field, masked := state.Layout{Variables: []string{"a"}, Grid: []int{5, 6}}, tensor.Zeros(1, 30), make([]bool, 30)
+	for i := range field.Data {
+		field.Data[i] = float32(i/6) - 0.5*float32(i%6)
+	}
+	want, island := slices.Clone(field.Data), []int{8, 13, 14, 15, 20}
+	for _, i := range island {
+		field.Data[i], masked[i] = float32(math.NaN()), true
+	}
+	inpaint(layout, field, island, masked)
+	if !slices.EqualFunc(field.Data, want, func(a, b float32) bool { return max(a-b, b-a) < 0.01 }) {
+		t.Errorf("got %v", field.Data)
+	}
+}
+
+func TestValidationIsTheLatestTenth(t *testing.T) {
+	for _, c := range []struct{ lengths, training, validation []int }{
+		{[]int{200}, []int{180}, []int{20}},
+		{[]int{30}, []int{22}, []int{8}},
+		{[]int{300, 85, 3, 12}, []int{300, 57}, []int{28, 12}},
+		{slices.Repeat([]int{8}, 10), slices.Repeat([]int{8}, 9), []int{8}},
+	} {
+		var d Data
+		for _, n := range c.lengths {
+			d.Series = append(d.Series, Series{States: tensor.Zeros(n, 1)})
+		}
+		training, validation := d.Split(8)
+		hasLength := func(s Series, n int) bool { return s.length() == n }
+		if !slices.EqualFunc(training, c.training, hasLength) || !slices.EqualFunc(validation, c.validation, hasLength) {
+			t.Errorf("%v splits into %d and %d series", c.lengths, len(training), len(validation))
+		}
+	}
+}
