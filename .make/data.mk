@@ -1,0 +1,22 @@
+# The checks behind the figures in docs/your-data.md.
+
+# A table of yours, or a kind to make up: hourly, rain, smooth, short or trend.
+TABLE ?= hourly
+# The first date of the test. If it is empty, the test is the table's last fifth.
+FROM ?=
+MINUTES ?= 3
+# Point this at a Python that has xarray and scipy to skip their installation.
+XARRAY_PYTHON ?= .tools/xarray/bin/python
+
+.PHONY: bench-gaps bench-grid
+
+bench-gaps: build
+	go run ./cmd/internal/gapbench -data '$(TABLE)' -from '$(FROM)' -minutes $(MINUTES)
+
+bench-grid: build $(if $(filter .tools/%,$(XARRAY_PYTHON)),.tools/xarray/installed)
+	$(XARRAY_PYTHON) cmd/internal/peers/xarray/compare.py bin/sda dist/gridbench --minutes $(MINUTES)
+
+.tools/xarray/installed: cmd/internal/peers/xarray/requirements.txt
+	python3 -m venv .tools/xarray
+	.tools/xarray/bin/python -m pip install --quiet --requirement $<
+	touch $@
