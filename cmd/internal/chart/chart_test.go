@@ -75,6 +75,14 @@ func TestLaterStepsLieRightAndHigherCellsUp(t *testing.T) {
 	}
 }
 
+func TestMaskedCellsDoNotSetTheColours(t *testing.T) {
+	e := Ensemble{Layout: state.Layout{Variables: []string{"x"}, Grid: []int{3}}, Masked: []bool{false, true, false}}
+	e.Members = tensor.Of([]float32{-1, 1000, 2}, 1, 1, 3)
+	if l := e.layers()[0]; l.colours.high != 2 || !math.IsNaN(float64(l.values[1])) {
+		t.Errorf("values %v have colours up to %v", l.values, l.colours.high)
+	}
+}
+
 func TestNamesStayTextInSVG(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "figure.SVG")
 	if err := waves(state.Layout{Variables: []string{"<script>&"}}, 2, 3, 1).Save(path); err != nil {

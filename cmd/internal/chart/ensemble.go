@@ -25,6 +25,8 @@ type Ensemble struct {
 	Rows    []observe.Row
 	// Truth is empty, or the flat values of one trajectory.
 	Truth []float32
+	// Masked is empty, or says which values of a flat state do not exist, such as land.
+	Masked []bool
 }
 
 // maxSeries bounds the variables that get a panel.

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/palette"
 	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 
 	"sda/engine/metric"
 	"sda/engine/tensor"
@@ -43,6 +44,11 @@ func (e Ensemble) scalar(values []float32) tensor.Dense {
 	} else {
 		for i := range states {
 			shown = append(shown, values[i*e.Layout.Size():][:nx*ny]...)
+		}
+	}
+	for i := range shown {
+		if len(e.Masked) > 0 && e.Masked[i%(nx*ny)] {
+			shown[i] = float32(math.NaN())
 		}
 	}
 	return tensor.Of(shown, states/steps, steps, nx*ny)
@@ -114,6 +120,9 @@ func (e Ensemble) quantity() string {
 // have both signs, and light to dark if not.
 func colourScale(values []float32) scale {
 	sorted := slices.DeleteFunc(slices.Clone(values), func(v float32) bool { return math.IsNaN(float64(v)) })
+	if len(sorted) == 0 {
+		sorted = []float32{0}
+	}
 	slices.Sort(sorted)
 	tail := len(sorted) / 200
 	low, high := float64(sorted[tail]), float64(sorted[len(sorted)-1-tail])
@@ -185,6 +194,7 @@ func (e Ensemble) frames() Figure {
 		f.title += ", clockwise positive"
 	}
 	nx, ny := e.Layout.Extent()
+	f.width *= vg.Length(min(2, max(0.5, float64(nx)/float64(ny))))
 	steps := e.Members.Shape[1]
 	count := min(steps, maxFrames)
 	for row, l := range e.layers() {
