@@ -30,7 +30,7 @@ func launch(o options) error {
 	program := browser.Program{
 		Path:    filepath.Join(scratch, "webbench.wasm"),
 		Args:    os.Args[1:],
-		Folders: map[string]string{"peers": o.peers, "models": o.models},
+		Folders: map[string]string{"peers": o.packages, "models": o.models},
 	}
 	if err := browser.Go(ctx, "build", "-o", program.Path, "sda/cmd/internal/webbench"); err != nil {
 		return err

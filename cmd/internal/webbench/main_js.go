@@ -41,7 +41,7 @@ func compareAll(ctx context.Context, o options) error {
 		return err
 	}
 	defer gpu.Close()
-	peers, err := loadPeers(o)
+	peers, err := loadPeers(o.peers)
 	if err != nil {
 		return err
 	}
@@ -62,16 +62,27 @@ func compareAll(ctx context.Context, o options) error {
 	return nil
 }
 
-func loadPeers(o options) ([]peer, error) {
-	if o.peers == "" {
-		return nil, nil
+func loadPeers(names string) (peers []peer, err error) {
+	for _, name := range strings.FieldsFunc(names, func(r rune) bool { return r == ',' }) {
+		var p peer
+		switch name {
+		case "tfjs":
+			p, err = loadTensorFlow()
+		case "ort":
+			p, err = loadONNXRuntime("ort.webgpu", "webgpu", "webgpu")
+		case "jsep":
+			p, err = loadONNXRuntime("ort", "webgpu", "webgpu (JSEP)")
+		case "wasm":
+			p, err = loadONNXRuntime("ort.wasm", "wasm", "wasm, no GPU")
+		default:
+			err = fmt.Errorf("unknown peer %q; there are %s", name, allPeers)
+		}
+		if err != nil {
+			return nil, err
+		}
+		peers = append(peers, p)
 	}
-	tensorFlow, err := loadTensorFlow()
-	if err != nil {
-		return nil, err
-	}
-	onnx, err := loadONNXRuntime()
-	return append(tensorFlow, onnx...), err
+	return peers, nil
 }
 
 func compare(ctx context.Context, gpu *wgsl.Executor, peers []peer, w workload, rounds int) error {
@@ -105,7 +116,7 @@ func compare(ctx context.Context, gpu *wgsl.Executor, peers []peer, w workload, 
 			fastest = min(fastest, contenders[2+i].best.Seconds())
 		}
 	}
-	if len(peers) > 0 {
+	if !math.IsInf(fastest, 1) {
 		fmt.Printf("  the fastest WebGPU peer over ours: %.2f (at least 3 wanted)\n", fastest/ours)
 	}
 	fmt.Printf("  a vector-Jacobian product over a forward pass: %.2f (at most 1.3 wanted)\n", contenders[1].best.Seconds()/ours-1)

@@ -143,10 +143,6 @@ func (o *onnx) norm(x, gain string) string {
 // conv has the channels first, as ONNX demands. The runtime's WebGPU providers
 // put them last again, and its optimiser then drops both transposes.
 func (o *onnx) conv(x string, bias *string, c convolution) string {
-	if c.wrap != [2]int{} {
-		pads := o.integers(slices.Repeat([]int{0, c.wrap[0], c.wrap[1], 0}, 2)...)
-		x = o.node("Pad", []string{x, pads}, attribute("mode", "wrap"))
-	}
 	operands := []string{o.transpose(x, []int{0, 3, 1, 2}), o.constant(c.weights.Transpose(3, 2, 0, 1))}
 	if bias != nil {
 		operands = append(operands, *bias)

@@ -6,26 +6,18 @@ import (
 	"sda/internal/browser/inside"
 )
 
-// loadONNXRuntime returns both of its WebGPU providers and, for scale, the one
-// that runs on the processor.
-func loadONNXRuntime() (peers []peer, err error) {
-	for _, build := range []struct{ script, provider, name string }{
-		{"ort.webgpu", "webgpu", "webgpu"},
-		{"ort", "webgpu", "webgpu (JSEP)"},
-		{"ort.wasm", "wasm", "wasm, no GPU"},
-	} {
-		if err := inside.Script("peers/onnxruntime-web/dist/" + build.script + ".min.js"); err != nil {
-			return nil, err
-		}
-		ort := js.Global().Get("ort")
-		ort.Get("env").Set("logLevel", "error")
-		peers = append(peers, peer{
-			name:    "ONNX Runtime Web " + ort.Get("env").Get("versions").Get("web").String() + ", " + build.name,
-			onGPU:   build.provider == "webgpu",
-			prepare: func(w workload) (func() ([]float32, error), error) { return openSession(ort, build.provider, w) },
-		})
+// loadONNXRuntime returns one of its builds, with one of that build's providers.
+func loadONNXRuntime(build, provider, description string) (peer, error) {
+	if err := inside.Script("peers/onnxruntime-web/dist/" + build + ".min.js"); err != nil {
+		return peer{}, err
 	}
-	return peers, nil
+	ort := js.Global().Get("ort")
+	ort.Get("env").Set("logLevel", "error")
+	return peer{
+		name:    "ONNX Runtime Web " + ort.Get("env").Get("versions").Get("web").String() + ", " + description,
+		onGPU:   provider == "webgpu",
+		prepare: func(w workload) (func() ([]float32, error), error) { return openSession(ort, provider, w) },
+	}, nil
 }
 
 func openSession(ort js.Value, provider string, w workload) (func() ([]float32, error), error) {

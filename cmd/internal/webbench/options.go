@@ -8,14 +8,19 @@ package main
 
 import "flag"
 
+// allPeers is TensorFlow.js, both WebGPU providers of ONNX Runtime and, for scale,
+// its provider for the processor.
+const allPeers = "tfjs,ort,jsep,wasm"
+
 type options struct {
-	peers, models, systems string
-	rounds                 int
-	hardware               bool
+	packages, models, peers, systems string
+	rounds                           int
+	hardware                         bool
 }
 
 func parseOptions() (o options) {
-	flag.StringVar(&o.peers, "peers", ".tools/web/node_modules", "the folder of the peers' npm packages; empty for no peers")
+	flag.StringVar(&o.packages, "packages", ".tools/web/node_modules", "the folder of the peers' npm packages")
+	flag.StringVar(&o.peers, "peers", allPeers, "the peers to time; may be empty")
 	flag.StringVar(&o.models, "models", "web/models", "the folder of the models")
 	flag.StringVar(&o.systems, "systems", "lorenz63,lorenz96,kolmogorov", "the models to time")
 	flag.IntVar(&o.rounds, "rounds", 3, "how often to time each runtime; the best time counts")

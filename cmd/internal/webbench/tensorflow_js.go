@@ -10,17 +10,17 @@ import (
 	"sda/internal/browser/inside"
 )
 
-func loadTensorFlow() ([]peer, error) {
+func loadTensorFlow() (peer, error) {
 	for _, script := range []string{"tfjs-core/dist/tf-core", "tfjs-backend-cpu/dist/tf-backend-cpu", "tfjs-backend-webgpu/dist/tf-backend-webgpu"} {
 		if err := inside.Script("peers/@tensorflow/" + script + ".es2017.min.js"); err != nil {
-			return nil, err
+			return peer{}, err
 		}
 	}
 	tf := js.Global().Get("tf")
 	tf.Call("enableProdMode")
 	_, err := inside.Await(tf.Call("setBackend", "webgpu"))
 	prepare := func(w workload) (func() ([]float32, error), error) { return recordTensorFlow(tf, w), nil }
-	return []peer{{"TensorFlow.js " + tf.Get("version_core").String() + ", " + tf.Call("getBackend").String(), true, prepare}}, err
+	return peer{"TensorFlow.js " + tf.Get("version_core").String() + ", " + tf.Call("getBackend").String(), true, prepare}, err
 }
 
 // tensorFlow records calls of TensorFlow.js's eager operations, so that a run
@@ -122,11 +122,6 @@ func (t *tensorFlow) norm(x, gain int) int {
 }
 
 func (t *tensorFlow) conv(x int, bias *int, c convolution) int {
-	for i, reach := range c.wrap {
-		if axis, length := i+1, c.shape[i+1]; reach > 0 {
-			x = t.concat(axis, t.slice(x, c.shape, axis, length-reach, length), x, t.slice(x, c.shape, axis, 0, reach))
-		}
-	}
 	var pad any = "valid"
 	if c.zeros != [2]int{} {
 		sides := func(n int) []any { return []any{n, n} }

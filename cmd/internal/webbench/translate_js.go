@@ -28,11 +28,9 @@ type operations[T any] interface {
 
 // convolution is a Conv over two axes, with constant weights [height, width, in, out].
 type convolution struct {
-	shape    []int // of its input
 	weights  tensor.Dense
 	dilation [2]int
-	// Each axis is padded on both sides, either with zeros or by wrapping around.
-	zeros, wrap [2]int
+	zeros    [2]int // added on both sides of each axis
 }
 
 // translation states a forward graph in a peer's own operations, using its fused
@@ -94,25 +92,28 @@ func (t translation[T]) silu(x T) T { return t.apply("Mul", x, t.apply("Sigmoid"
 
 func (t translation[T]) convolve(n *graph.Node, in []T) T {
 	x, w, taps := n.In[0], n.In[1], n.Taps
-	c := convolution{shape: []int{x.Dim(0) * x.Dim(1), x.Dim(2), x.Dim(3), x.Dim(4)}}
-	first := 1 // of the two axes with taps
+	first, shape := 1, []int{x.Dim(0) * x.Dim(1), x.Dim(2), x.Dim(3), x.Dim(4)} // the first axis with taps
 	if taps.Size[0] > 1 {
-		first, c.shape = 0, []int{x.Dim(0), x.Dim(1), x.Dim(2) * x.Dim(3), x.Dim(4)}
+		first, shape = 0, []int{x.Dim(0), x.Dim(1), x.Dim(2) * x.Dim(3), x.Dim(4)}
 	}
-	c.weights = tensor.Of(w.Data, taps.Size[first], taps.Size[first+1], w.Dim(1), w.Dim(2))
+	image := t.reshape(in[0], shape...)
+	c := convolution{weights: tensor.Of(w.Data, taps.Size[first], taps.Size[first+1], w.Dim(1), w.Dim(2))}
 	for i := range 2 {
 		c.dilation[i] = taps.Dilation[first+i]
-		if reach := taps.Size[first+i] / 2 * c.dilation[i]; taps.Periodic[first+i] {
-			c.wrap[i] = reach
-		} else {
+		reach, axis := taps.Size[first+i]/2*c.dilation[i], i+1
+		if !taps.Periodic[first+i] || reach == 0 {
 			c.zeros[i] = reach
+			continue
 		}
+		// TensorFlow.js has no periodic padding, and JSEP's shader for it does not compile.
+		end := t.slice(image, shape, axis, shape[axis]-reach, shape[axis])
+		image = t.concat(axis, end, image, t.slice(image, shape, axis, 0, reach))
 	}
 	var bias *T
 	if len(in) > 2 && n.In[2].Size() == n.Dim(4) {
 		bias = new(t.reshape(in[2], n.Dim(4)))
 	}
-	y := t.reshape(t.conv(t.reshape(in[0], c.shape...), bias, c), n.Shape...)
+	y := t.reshape(t.conv(image, bias, c), n.Shape...)
 	if len(in) > 2 && bias == nil {
 		return t.apply("Add", y, in[2])
 	}
