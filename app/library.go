@@ -24,6 +24,8 @@ type library struct {
 	desks   map[string]*desk
 	// orphan is a scene whose model is not here, kept in case its file is dropped.
 	orphan *scene.Scene
+	// keepsAddress leaves a link that could not be opened in the address, until the visitor does something else.
+	keepsAddress bool
 }
 
 // A subject is a model and what follows from it alone. It never changes, so jobs may read it.
@@ -90,6 +92,7 @@ func (a *app) start() {
 // the drawing as it is or, on arrival, gives what can be saved of it.
 func (a *app) followLink() {
 	s, err := scene.ParseLink(a.page.Fragment())
+	a.keepsAddress = err != nil && a.desk == nil
 	if err != nil {
 		a.say("This link is damaged: %v.", err)
 		if a.desk != nil {
@@ -116,6 +119,7 @@ func (a *app) open(s scene.Scene) {
 		a.say("This scene needs the model %q, which this site does not have. Drop its file on the page to open the scene.", s.Model)
 		a.orphan = &s
 		if a.desk == nil && len(a.entries) > 0 {
+			a.keepsAddress = true
 			a.open(scene.Scene{})
 		} else if a.desk != nil {
 			a.page.SetFragment(a.scene.Link())
@@ -179,6 +183,7 @@ func (a *app) chooseModel(name string) {
 	if d := a.desks[name]; d != nil && d.scene.Model != "" {
 		s = d.scene
 	}
+	a.keepsAddress = false
 	a.open(s)
 }
 

@@ -40,8 +40,13 @@ func (j *job) prepare(ctx context.Context, device Device) error {
 		if err := j.fit(ctx); err != nil {
 			return err
 		}
+		j.publish(ctx)
 	}
-	if j.scene.Truth != 0 && j.truth.Data == nil {
+	needsTruth := j.scene.Truth != 0 && j.truth.Data == nil
+	if !needsTruth && j.scene.Observations != nil {
+		return nil
+	}
+	if needsTruth {
 		j.app.tell(ctx, func() { j.app.status = "Simulating a hidden truth…" })
 		if err := j.simulate(ctx, device); err != nil {
 			return err
@@ -50,13 +55,19 @@ func (j *job) prepare(ctx context.Context, device Device) error {
 	if err := j.observe(); err != nil {
 		return err
 	}
+	j.publish(ctx)
+	return nil
+}
+
+// publish gives the page what has been prepared so far.
+func (j *job) publish(ctx context.Context) {
 	j.app.tell(ctx, func() {
 		if j.truth.Data != nil {
 			j.app.truth, j.app.truthSeed = j.truth, j.scene.Truth
 		}
+		j.scene.Noise = j.app.scene.Noise // This alone changes without a new job.
 		j.app.adopt(j.scene)
 	})
-	return nil
 }
 
 // limits returns the sizes between which a run is fitted. What the scene sets is not changed.

@@ -25,7 +25,7 @@ func extensionOf(f dom.File) string { return strings.ToLower(path.Ext(f.Name)) }
 func (a *app) receive(files []dom.File) {
 	rank := func(f dom.File) int { return map[string]int{".safetensors": -1}[extensionOf(f)] }
 	slices.SortStableFunc(files, func(f, g dom.File) int { return rank(f) - rank(g) })
-	a.notice = ""
+	a.notice, a.keepsAddress = "", false
 	a.spawn(&a.reader, func(ctx context.Context) error {
 		for _, file := range files {
 			if err := a.read(ctx, file); err != nil {

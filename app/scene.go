@@ -91,7 +91,7 @@ func (a *app) edit(change func(*scene.Scene)) bool {
 		a.showSettings()
 		return false
 	}
-	a.notice = ""
+	a.notice, a.keepsAddress = "", false
 	a.remember(next)
 	a.show(next)
 	return true
@@ -139,7 +139,9 @@ func (a *app) adopt(s scene.Scene) {
 	}
 	p.Rows = s.Observations
 	a.project()
-	a.page.SetFragment(s.Link())
+	if !a.keepsAddress {
+		a.page.SetFragment(s.Link())
+	}
 	a.showSettings()
 }
 
@@ -167,7 +169,7 @@ func (a *app) project() {
 // unless the visitor has set one.
 func (a *app) chooseExample(name string, truth uint64) {
 	a.edit(func(s *scene.Scene) {
-		if name != s.Example && name != a.lastExample || s.Truth == 0 {
+		if current, known := a.example(s.Example); name != a.lastExample || known && current.Imposed {
 			s.Length = 0
 			if a.fitted.describes(a.scene) {
 				s.Members, s.Levels = 0, 0

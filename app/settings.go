@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -33,17 +34,12 @@ func (a *app) changeSetting(id, text string) {
 	var err error
 	switch id {
 	case "noise":
-		if next.Noise, err = strconv.ParseFloat(cmp.Or(text, "0"), 32); err != nil || text != "" && !(next.Noise > 0) {
+		if next.Noise, err = strconv.ParseFloat(cmp.Or(text, "0"), 64); err != nil || text != "" && !(next.Noise > 0 && next.Noise <= math.MaxFloat32) {
 			err = fmt.Errorf("the noise must be a positive number, not %q", text)
 			break
 		}
-		// It concerns only later observations, so the answer stands.
-		a.scene.Noise, _ = strconv.ParseFloat(cmp.Or(text, "0"), 64)
-		a.page.SetFragment(a.scene.Link())
-		if a.scene.Members > 0 && a.scene.Observations != nil {
-			return
-		}
-		next = a.scene
+		a.adopt(next) // It concerns only later observations, so the answer stands.
+		return
 	case "seed":
 		if next.Seed, err = strconv.ParseUint(cmp.Or(text, "0"), 10, 64); err != nil {
 			err = fmt.Errorf("the seed must be a whole number from 0 up, not %q", text)

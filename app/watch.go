@@ -50,7 +50,7 @@ func (w *watcher) watch(ctx context.Context, p sample.Progress) error {
 		}
 		isRead = tensor.Of(w.estimate, len(w.estimate)).Finite() // If it is not, the run is about to say so.
 	}
-	a := w.app
+	a, start := w.app, time.Now()
 	a.tell(ctx, func() {
 		a.progress, a.status = float64(p.Done)/float64(p.Total), w.describe(p)
 		if isRead && isShown {
@@ -66,7 +66,7 @@ func (w *watcher) watch(ctx context.Context, p sample.Progress) error {
 	if isStill {
 		w.stills++
 	}
-	w.next = time.Now().Add(w.interval)
+	w.next = time.Now().Add(max(w.interval, 5*time.Since(start))) // A large ensemble is summarised less often.
 	return ctx.Err()
 }
 

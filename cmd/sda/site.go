@@ -1,7 +1,7 @@
 package main
 
 import (
-	"fmt"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +24,7 @@ need no special headers, and ask no other host for anything.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if out == "" {
-				return fmt.Errorf("--out must name the folder to write")
+				return errors.New("--out must name the folder to write")
 			}
 			files, err := buildSite(models)
 			if err != nil {

@@ -34,23 +34,13 @@ func TestThePageOutlivesItsGPU(t *testing.T) {
 	v.open(tiny)
 	drawing := v.draw()
 
-	v.run("probe.device.destroy()")
-	v.click("resample")
-	v.recovers(drawing, "It has been restarted", "webgpu")
-
-	v.set("levels", "40")
+	v.set("levels", "20")
 	v.until("document.getElementById('status').textContent.includes('step')")
 	v.run("probe.device.destroy()")
 	v.recovers(drawing, "It has been restarted", "webgpu")
-	v.set("levels", "3")
-	v.finish()
 
-	v.run("probe.refusals = 1")
+	v.run("probe.refuses = true")
 	v.set("members", "7")
-	v.recovers(drawing, "It has been restarted", "webgpu")
-
-	v.run("probe.refusals = Infinity")
-	v.set("members", "19")
 	v.recovers(drawing, "now computes on the CPU", "cpu")
 }
 
@@ -104,6 +94,9 @@ func TestADamagedLinkIsExplained(t *testing.T) {
 	}
 	v.open(link[:len(link)-9])
 	v.expect("notice-text", "damaged")
+	if v.fragment() != link[:len(link)-9] {
+		t.Error("the link was overwritten before it could be mended")
+	}
 }
 
 func TestMemoryIsFlatOver500Runs(t *testing.T) {

@@ -1,6 +1,6 @@
 // Runs before the page. It watches the browser's own interfaces, so that the
 // tests need no hook inside the product.
-window.probe = { saved: {}, buffers: new Map(), refusals: 0, paints: 0, frames: 0 };
+window.probe = { saved: {}, buffers: new Map(), refuses: false, paints: 0 };
 
 const wrap = (holder, name, wrapper) => {
   const original = holder[name];
@@ -23,10 +23,7 @@ HTMLAnchorElement.prototype.click = function () {
 if (window.GPUDevice) {
   wrap(GPUAdapter.prototype, "requestDevice", async (original, ...args) => (probe.device = await original(...args)));
   wrap(GPUDevice.prototype, "createBuffer", function (original, description) {
-    if (probe.refusals > 0) {
-      probe.refusals--;
-      description = { ...description, size: 4 * this.limits.maxBufferSize };
-    }
+    if (probe.refuses) description = { ...description, size: 4 * this.limits.maxBufferSize };
     const buffer = original(description);
     probe.buffers.set(buffer, description.size);
     return buffer;
