@@ -60,7 +60,7 @@ func (f *assimilateFlags) register(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&f.model, "model", "", "the `name` of a shipped model, or a model file")
 	flags.StringVar(&f.obs, "obs", "", "the `file` of observations")
-	flags.StringSliceVar(&f.std, "std", nil, "the `noise` where the file gives none: a number, or NAME=number,... (default: 2% of each variable's deviation)")
+	flags.StringSliceVar(&f.std, "std", nil, "the `noise` where the file gives none: a number, or NAME=number,... (default for a table: 2% of each variable's deviation)")
 	flags.IntVar(&f.length, "length", 0, "steps in a trajectory (default: as many as the observations span)")
 	flags.StringVar(&f.horizon, "horizon", "", "forecast this `far` past the last observation: a number of steps, or a time such as 7d")
 	flags.StringVar(&f.start, "start", "", "the `date` of step 0, if the file has no dates (default: just after the training data)")

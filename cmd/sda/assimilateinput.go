@@ -122,7 +122,7 @@ func (f *assimilateFlags) observe(ctx context.Context, a *assimilation, saved *s
 	if err != nil {
 		return err
 	}
-	options := obsfile.Options{Layout: a.model.Layout, Source: a.model.Source, Std: std, Start: f.start, Series: files.Series}
+	options := obsfile.Options{Layout: a.model.Layout, Source: a.model.Source, Std: std, StdIsDefault: len(f.std) == 0, Start: f.start, Series: files.Series}
 	if a.observed, err = obsfile.Blank(options); err != nil {
 		return err
 	}

@@ -34,6 +34,9 @@ type Options struct {
 	Source json.RawMessage
 	// Std is empty, or the noise of each variable where the file gives none.
 	Std []float64
+	// StdIsDefault says that nobody asked for Std. A list, which has a column for
+	// its noise, must then fill it.
+	StdIsDefault bool
 	// Start, if not empty, is the date of step 0 where the file gives none.
 	Start  string
 	Table  table.Options
@@ -100,9 +103,13 @@ func FromTable(t *table.Table, o Options) (*File, error) {
 	}
 	hasVariables := t.Find(o.Layout.Variables...) >= 0 && len(o.Layout.Grid) == 0
 	isList := t.Find("variable") >= 0 || !hasVariables && (len(o.Source) == 0 || len(o.Layout.Grid) > 0 || t.Find("std") >= 0)
-	if isList {
+	switch {
+	case isList:
+		if o.StdIsDefault {
+			o.Std = nil
+		}
 		err = f.readList(t, o)
-	} else {
+	case len(t.Rows) > 0 || !hasVariables:
 		err = f.readSeries(t, o)
 	}
 	return f, err

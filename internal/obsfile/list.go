@@ -1,6 +1,7 @@
 package obsfile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -161,13 +162,13 @@ func (f *File) complete(r *observe.Row, x, y float64, mask []bool, o Options) er
 	case !known && !(o.Layout.IsFlow() && strings.EqualFold(r.Variable, "vorticity")):
 		return fmt.Errorf("unknown variable %q; the model has %s", r.Variable, o.Layout.Names())
 	case len(o.Layout.Grid) > 0 && cell < 0 && math.IsNaN(x):
-		return fmt.Errorf("x is missing; the model has a grid")
+		return errors.New("x is missing; the model has a grid")
 	case len(o.Layout.Grid) > 1 && math.IsNaN(y):
-		return fmt.Errorf("y is missing; the model has a grid")
+		return errors.New("y is missing; the model has a grid")
 	case known && r.Size <= 1 && r.X >= 0 && r.X < nx && r.Y >= 0 && r.Y < ny && mask[o.Layout.Index(variable, max(r.X, cell), r.Y)]:
 		return fmt.Errorf("cell (%d, %d) of %s is masked: it never had a value in training", r.X, r.Y, r.Variable)
 	case math.IsNaN(r.Std) && (len(o.Std) == 0 || !known):
-		return fmt.Errorf("std is missing")
+		return errors.New("std is missing; fill it in, or pass --std")
 	case math.IsNaN(r.Std):
 		r.Std, f.UsedStd = o.Std[variable], true
 	}

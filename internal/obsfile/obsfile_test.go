@@ -64,6 +64,7 @@ func TestReading(t *testing.T) {
 		{"Buoys|STD;Value;Y;X;Variable;Step;note|0,5;1,5;2;1;U;3,0;ok", flow(), "0 from 0; o.csv:3 3 U 1 2 1.5 0.5"},
 		{"salt,date,temp|30,2020-01-01,|,2020-01-03,5|,2020-01-04,", harbour(), "4 from 2020-01-01; o.csv:2 0 salt 0 0 30 0.2; o.csv:3 2 temp 0 0 5 0.1"},
 		{"date,variable,value|2020-01-05,salt,30|2020-01-02,temp,5|2020-01-03,temp,", harbour(), "0 from 2020-01-02; o.csv:2 3 salt 0 0 30 0.2; o.csv:3 0 temp 0 0 5 0.1"},
+		{"date,temp,salt", dated, "0 from 2020-03-01"},
 		{"temp|5", dated, "1 from 2020-03-01; o.csv:2 0 temp 0 0 5 0.1"},
 		{"temp,salt|5,|,|,30", dated, "3 from 2020-03-01; o.csv:2 0 temp 0 0 5 0.1; o.csv:4 2 salt 0 0 30 0.2"},
 		{"step,variable,lat,lon,value,std|0,sst,50.2,11.8,9,1", coast(), "0 from 0; o.csv:2 0 sst 2 1 9 1"},
