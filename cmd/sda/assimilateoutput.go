@@ -137,6 +137,9 @@ func (f *outputFlags) write(cmd *cobra.Command, a *assimilation, ensemble tensor
 	}
 	ensemble = firstSteps(ensemble, a.length)
 	picture := chart.Ensemble{Title: a.model.Name, Layout: a.model.Layout, Members: ensemble, Rows: a.observed.Rows}
+	if source := a.observed.Source; len(source.Masked) > 0 {
+		picture.Masked = source.Mask(a.model.Layout.Size())
+	}
 	if a.truth.Data != nil && a.truth.Shape[0] >= a.length {
 		picture.Truth = a.truth.Range(0, a.length).Data
 		r.RMSE = new(metric.RMSE(ensemble, picture.Truth))

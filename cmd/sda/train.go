@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sda/cmd/internal/recipe"
 	"sda/internal/atomicfile"
+	"sda/internal/recipe"
 	"sda/train"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"sda/cmd/internal/recipe"
 	"sda/engine/model"
+	"sda/internal/recipe"
 )
 
 // trainFlags are the flags of sda train.

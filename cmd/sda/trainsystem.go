@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sda/cmd/internal/recipe"
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/limits"
 	"sda/internal/npy"
+	"sda/internal/recipe"
 	"sda/train"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"sda/cmd/internal/tailor"
 	"sda/engine/cpu"
 	"sda/internal/dataset"
 	"sda/internal/shard"
+	"sda/internal/tailor"
 )
 
 // dataJob prepares to learn a user's files, with a model cut to fit them.

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"sda/cmd/internal/synthetic"
 	"sda/internal/dataset"
 	"sda/internal/netcdf"
 	"sda/internal/series"
 	"sda/internal/stream"
+	"sda/internal/synthetic"
 )
 
 // writeGauges writes a history of rain, and a later stretch with a text column,

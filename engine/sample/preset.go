@@ -13,6 +13,10 @@ func Fast(m *model.Model) Multistep {
 	} else if m.Gaussian {
 		s.Preconditioning = 6
 	}
+	if m.System == "" && len(m.Layout.Grid) > 0 {
+		// Scattered points settle a user's field at high noise.
+		s.Focus, s.Breadth = 2, 2
+	}
 	return s
 }
 

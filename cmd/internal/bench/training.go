@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"sda/cmd/internal/recipe"
 	"sda/engine/graph"
 	"sda/engine/model"
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
+	"sda/internal/recipe"
 	"sda/train"
 )
 

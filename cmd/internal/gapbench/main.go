@@ -23,13 +23,13 @@ import (
 	"strconv"
 	"strings"
 
-	"sda/cmd/internal/synthetic"
 	"sda/engine/tensor"
 	"sda/internal/atomicfile"
 	"sda/internal/calendar"
 	"sda/internal/dataset"
 	"sda/internal/npy"
 	"sda/internal/series"
+	"sda/internal/synthetic"
 	"sda/internal/table"
 )
 

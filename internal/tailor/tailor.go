@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"sda/cmd/internal/recipe"
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/calendar"
 	"sda/internal/dataset"
+	"sda/internal/recipe"
 	"sda/internal/series"
 	"sda/train"
 )
@@ -144,13 +144,16 @@ func (p *Plan) chooseNetwork(c census) {
 	case nx*ny < 256:
 		m.Network = model.Architecture{Kind: "gated", Channels: []int{w}, Blocks: []int{3}, Dilations: []int{1, 2}}
 	case nx*ny < 2304:
-		m.Network = model.Architecture{Kind: "gated", Channels: []int{w, 2 * w}, Blocks: []int{1, 1, 1}, Patch: 2}
+		m.Network = model.Architecture{Kind: "gated", Channels: []int{w, 2 * w}, Blocks: []int{1, 2, 1}, Dilations: []int{1, 2, 4, 1}, Patch: 2}
 	default:
-		m.Network = model.Architecture{Kind: "gated", Channels: []int{w, 2 * w, 3 * w}, Blocks: []int{1, 1, 1, 1, 1}, Patch: 2}
+		m.Network = model.Architecture{Kind: "gated", Channels: []int{w, 2 * w, 3 * w}, Blocks: []int{1, 1, 1, 1, 1}, Dilations: []int{1, 2}, Patch: 2}
 	}
 	p.Options.Batch = min(max(1024/(m.Window*max(1, nx*ny/32)), 2), 64)
 	// More passes than this over the data only learn it by heart.
-	const epochs = 300
+	epochs := 150
+	if nx*ny > 1 {
+		epochs, p.Options.Levels.Median = 400, 1
+	}
 	p.Options.Steps = max(400, epochs*c.steps/(m.Window*p.Options.Batch))
 }
 

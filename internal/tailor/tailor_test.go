@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"sda/cmd/internal/synthetic"
 	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/calendar"
 	"sda/internal/dataset"
+	"sda/internal/synthetic"
 )
 
 func plan(t *testing.T, kind string, edit func(string) string, o Options) *Plan {

@@ -17,7 +17,7 @@ func chooseWindow(runs []dataset.Run, layout state.Layout, steps int) int {
 	variables, cells := len(layout.Variables), layout.Cells()
 	window := min(max(288/variables, 4), 96)
 	if cells > 1 {
-		window = min(max(4096/cells, 6), 24, max(48/variables, 3))
+		window = min(max(6144/cells, 8), 24, max(48/variables, 3))
 	}
 	lengths := make([]int, len(runs))
 	for i, run := range runs {
