@@ -26,7 +26,7 @@ const (
 	Spread
 )
 
-// Vorticity, as a picture's channel, is ∂u/∂y - ∂v/∂x of channels 0 and 1, by
+// Vorticity is the channel that shows ∂u/∂y - ∂v/∂x of channels 0 and 1, by
 // periodic central differences in cells.
 const Vorticity = -1
 

@@ -105,7 +105,8 @@ func TestACancelledRunStopsAndChangesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	go cancel()
 	runs := 0
-	for ; runs < 1000 && p.Run(ctx) == nil; runs++ {
+	for runs < 1000 && p.Run(ctx) == nil {
+		runs++
 	}
 	if _, err := p.Read(ctx, x); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled read gives %v", err)

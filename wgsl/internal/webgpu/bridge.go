@@ -29,15 +29,20 @@ func (c *Counts) call(receiver js.Value, method string, args ...any) js.Value {
 // then calls f once a promise settles, from a JavaScript callback.
 func (c *Counts) then(promise js.Value, f func(js.Value, error)) {
 	var fulfilled, rejected js.Func
-	settle := func(value js.Value, err error) any {
+	settle := func(value js.Value, err error) {
 		fulfilled.Release()
 		rejected.Release()
 		c.Callbacks -= 2
 		f(value, err)
-		return nil
 	}
-	fulfilled = js.FuncOf(func(_ js.Value, args []js.Value) any { return settle(args[0], nil) })
-	rejected = js.FuncOf(func(_ js.Value, args []js.Value) any { return settle(js.Undefined(), asError(args[0])) })
+	fulfilled = js.FuncOf(func(_ js.Value, args []js.Value) any {
+		settle(args[0], nil)
+		return nil
+	})
+	rejected = js.FuncOf(func(_ js.Value, args []js.Value) any {
+		settle(js.Undefined(), asError(args[0]))
+		return nil
+	})
 	c.Callbacks += 2
 	c.call(promise, "then", fulfilled, rejected)
 }
