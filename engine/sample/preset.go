@@ -13,6 +13,11 @@ func Fast(m *model.Model) Multistep {
 	} else if m.Gaussian {
 		s.Preconditioning = 6
 	}
+	if m.System == "lorenz96" {
+		// Phases and signs are settled near s = 1, and the Gaussian's covariance
+		// is a poor guide to them.
+		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 10, 0.015, 1.2, 1.2, 0
+	}
 	if m.System == "" && len(m.Layout.Grid) > 0 {
 		// Scattered points settle a user's field at high noise.
 		s.Focus, s.Breadth = 2, 2
