@@ -7,9 +7,8 @@ import "sda/engine/graph"
 // likelihood's score.
 type guidance func(p *posterior, x, denoised, level *graph.Node) *graph.Node
 
-// guided denoises x under the observations, if there are any.
-func (p *posterior) guided(guide guidance, x, level *graph.Node) *graph.Node {
-	denoised := p.denoise(x, level)
+// guided applies a guidance, if there are any observations.
+func (p *posterior) guided(guide guidance, x, denoised, level *graph.Node) *graph.Node {
 	if !p.observed() {
 		return denoised
 	}

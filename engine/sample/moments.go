@@ -26,6 +26,7 @@ func momentMatching(iterations, preconditioning int) guidance {
 			return graph.Scale(p.denoiser.PriorCovariance(v, level), 0.5)
 		}}
 
+		estimate := denoised
 		var shifts, images []*graph.Node
 		for range iterations {
 			z := gaussian.solve(residual, preconditioning)
@@ -35,10 +36,10 @@ func momentMatching(iterations, preconditioning int) guidance {
 				shift, image = minus(shift, overlap, shifts[j]), minus(image, overlap, earlier)
 			}
 			step := project(residual, image)
-			denoised, residual = minus(denoised, step, shift), minus(residual, step, image)
+			estimate, residual = minus(estimate, step, shift), minus(residual, step, image)
 			shifts, images = append(shifts, shift), append(images, image)
 		}
-		return denoised
+		return estimate
 	}
 }
 

@@ -24,9 +24,12 @@ type Multistep struct {
 	// Stochasticity is η.
 	Stochasticity float64
 	// Dispersion is the variance that the steps would give a Gaussian, over its
-	// true variance. Steps around a curved attractor scatter more than around a
-	// Gaussian, which a value a little under 1 offsets.
+	// true variance: 1, unless a model's own error scatters its samples.
 	Dispersion float64
+	// Overshoot lengthens the guidance's pull by that share, under 1, at the levels above
+	// about half of Focus. There the posterior is far from Gaussian, and moment
+	// matching leaves members short of their observations.
+	Overshoot float64
 	// Iterations is the number of vector-Jacobian products at each level.
 	Iterations int
 	// Preconditioning is the number of iterations with the Gaussian prior's
@@ -36,8 +39,9 @@ type Multistep struct {
 
 func (s Multistep) check() error {
 	falling := s.Highest > s.Lowest && s.Lowest > 0 && s.Focus > 0 && s.Breadth > 0
-	if s.Levels < 2 || s.Levels > maxSteps || !falling || !(s.Stochasticity >= 0 && s.Dispersion > 0) || s.Iterations < 1 {
-		return errors.New("the fast sampler needs 2 to 100,000 falling noise levels, a positive dispersion and at least one iteration")
+	stable := s.Stochasticity >= 0 && s.Dispersion > 0 && s.Overshoot >= 0 && s.Overshoot < 1
+	if s.Levels < 2 || s.Levels > maxSteps || !falling || !stable || s.Iterations < 1 {
+		return errors.New("the fast sampler needs 2 to 100,000 falling noise levels, a positive dispersion, an overshoot under 1 and at least one iteration")
 	}
 	return nil
 }
@@ -47,27 +51,36 @@ func (s Multistep) level(i int) float64 {
 	return s.Focus * math.Exp(s.Breadth*math.Tan(top+(bottom-top)*float64(i)/float64(s.Levels-1)))
 }
 
+func (s Multistep) overshoot(level float64) float64 {
+	return s.Overshoot / (1 + math.Pow(s.Focus/2/level, 4))
+}
+
 func (s Multistep) plan(p *posterior) *chain {
 	c := newChain(p)
-	level, fresh, share, extrapolation, rough := c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar()
+	level, overshoot, fresh, share, extrapolation, rough := c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar()
 	previous := graph.Variable(p.shape...)
 	towards := func(from, to, by *graph.Node) *graph.Node { return graph.Add(from, graph.Mul(by, graph.Sub(to, from))) }
 
 	x := graph.Add(c.x, graph.Mul(fresh, c.noise))
-	denoised := p.guided(momentMatching(s.Iterations, s.Preconditioning), x, level)
+	prior := p.denoise(x, level)
+	denoised := p.guided(momentMatching(s.Iterations, s.Preconditioning), x, prior, level)
 	d := graph.Add(denoised, graph.Mul(extrapolation, graph.Sub(denoised, previous)))
+	// The overshoot is kept out of the extrapolation, with which it would oscillate.
+	if s.Overshoot > 0 {
+		d = graph.Add(d, graph.Mul(overshoot, graph.Sub(denoised, prior)))
+	}
 	c.finish(towards(x, d, share), towards(denoised, x, rough), graph.Update{Variable: previous, Value: denoised})
 
 	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
 	for i := range s.Levels - 1 {
 		a, b := s.level(i), s.level(i+1)
 		h := math.Log(a / b)
-		c.steps = append(c.steps, []float64{a, noise, 1 - math.Exp(-h*(1+eta)), calibrate(h, eta, s.Dispersion) * min(h/lastH, 1.5)})
+		c.steps = append(c.steps, []float64{a, s.overshoot(a), noise, 1 - math.Exp(-h*(1+eta)), calibrate(h, eta, s.Dispersion) * min(h/lastH, 1.5)})
 		noise, lastH = b*math.Sqrt(1-math.Exp(-2*eta*h)), h
 	}
 	// At the last level, x has s² too much variance and D as much too little, so
 	// the sample is halfway.
-	c.steps = append(c.steps, []float64{s.Lowest, noise, 0, 0, 0.5})
+	c.steps = append(c.steps, []float64{s.Lowest, 0, noise, 0, 0, 0.5})
 	c.passes = s.Levels
 	if p.observed() {
 		c.passes *= 1 + s.Iterations

@@ -50,7 +50,7 @@ func (s PredictorCorrector) plan(p *posterior) *chain {
 	level, start, stride, tau, isLast := c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar()
 
 	x := graph.Add(c.x, graph.Mul(start, c.noise))
-	denoised := p.guided(guide, x, level)
+	denoised := p.guided(guide, x, p.denoise(x, level), level)
 	epsilon := graph.Div(graph.Sub(x, denoised), level)
 	delta := graph.Div(graph.Scale(tau, float64(x.Size()/x.Dim(0))), graph.Shift(dot(epsilon, epsilon), tiny))
 	drift := graph.Mul(epsilon, graph.Sub(stride, graph.Mul(delta, level)))

@@ -40,8 +40,12 @@ func TestEveryKindOfModelHeedsItsObservations(t *testing.T) {
 		m := modeltest.Untrained(odd.Description)
 		for _, length := range []int{m.Window, 2*m.Window + 1} {
 			problem := problemOf(t, m, length, observe.Row{Step: length - 2, Variable: m.Layout.Variables[0], Value: 4, Std: 0.1})
-			if r := problem.Observations.Residual(draw(t, problem, sample.Settings{Members: 16}).Ensemble); r < 0.4 || r > 1.8 {
-				t.Errorf("%s, length %d: the members miss the observation by %.2f times its noise", m.Name, length, r)
+			sampler := sample.Fast(m)
+			for sampler.Iterations = 1; sampler.Iterations <= 2; sampler.Iterations++ {
+				ensemble := draw(t, problem, sample.Settings{Sampler: sampler, Members: 16}).Ensemble
+				if r := problem.Observations.Residual(ensemble); r < 0.4 || r > 1.8 {
+					t.Errorf("%s, length %d, %+v: the members miss the observation by %.2f times its noise", m.Name, length, sampler, r)
+				}
 			}
 		}
 	}
