@@ -9,7 +9,8 @@ func Fast(m *model.Model) Multistep {
 		s.Highest, s.Lowest, s.Focus = 60, 0.01, 1
 	}
 	if m.Layout.IsFlow() {
-		s.Focus, s.Breadth, s.Lowest = 4, 1.5, 0.02
+		s.Highest, s.Lowest, s.Focus, s.Breadth = 50, 0.02, 5, 1.3
+		s.Dispersion, s.Overshoot, s.Preconditioning = 0.9, 0.8, 3
 	} else if m.Gaussian {
 		s.Preconditioning = 6
 	}
