@@ -83,7 +83,7 @@ func (p Program) serve(ctx context.Context) (*Site, error) {
 		return nil, fmt.Errorf("finding wasm_exec.js: %w", err)
 	}
 	mux := http.NewServeMux()
-	mux.HandleFunc("/{$}", func(w http.ResponseWriter, _ *http.Request) { w.Write(runPage) })
+	mux.HandleFunc("/{$}", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(runPage) })
 	for name, path := range map[string]string{
 		"/wasm_exec.js": filepath.Join(strings.TrimSpace(string(root)), "lib", "wasm", "wasm_exec.js"),
 		"/program.wasm": p.Path,
