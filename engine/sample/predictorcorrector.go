@@ -14,6 +14,10 @@ import (
 //	x ← x - δ b ε + sqrt(2δ) b z,   δ = τ / mean(ε²)
 //
 // The mean is over one member, so that members stay independent.
+//
+// It departs from the paper once. On a Gaussian, Langevin steps settle with
+// δ/(2 - τ) too much variance, which makes trajectories too rough even under an
+// exact score. The very last step's noise has that much less than 2δ.
 type PredictorCorrector struct {
 	// Levels is the number of even steps in diffusion time.
 	Levels      int
@@ -33,8 +37,8 @@ func paperLevel(t float64) float64 {
 }
 
 func (s PredictorCorrector) check() error {
-	if s.Levels < 1 || s.Levels > maxSteps || s.Corrections < 0 || s.Corrections > 1000 || !(s.Tau > 0 && s.Gamma >= 0 && s.Zeta >= 0) {
-		return errors.New("the paper's sampler needs 1 to 100,000 levels, 0 to 1,000 corrections, a positive tau, and no negative gamma or zeta")
+	if s.Levels < 1 || s.Levels > maxSteps || s.Corrections < 0 || s.Corrections > 1000 || !(s.Tau > 0 && s.Tau <= 1 && s.Gamma >= 0 && s.Zeta >= 0) {
+		return errors.New("the paper's sampler needs 1 to 100,000 levels, 0 to 1,000 corrections, a tau above 0 and at most 1, and no negative gamma or zeta")
 	}
 	return nil
 }
@@ -54,7 +58,7 @@ func (s PredictorCorrector) plan(p *posterior) *chain {
 	epsilon := graph.Div(graph.Sub(x, denoised), level)
 	delta := graph.Div(graph.Scale(tau, float64(x.Size()/x.Dim(0))), graph.Shift(dot(epsilon, epsilon), tiny))
 	drift := graph.Mul(epsilon, graph.Sub(stride, graph.Mul(delta, level)))
-	next := graph.Add(graph.Add(x, drift), graph.Mul(c.noise, graph.Mul(graph.Sqrt(graph.Scale(delta, 2)), level)))
+	next := graph.Add(graph.Add(x, drift), graph.Mul(c.noise, graph.Mul(graph.Sqrt(graph.Mul(delta, graph.Shift(graph.Scale(isLast, -1/(2-s.Tau)), 2))), level)))
 	c.finish(next, graph.Add(denoised, graph.Mul(isLast, graph.Sub(next, denoised))))
 
 	for i := s.Levels; i > 0; i-- {
