@@ -20,6 +20,8 @@ var version string
 func main() { os.Exit(run()) }
 
 func run() int {
+	// Memory is mostly large arrays without pointers, so collecting early is cheap.
+	debug.SetGCPercent(20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// The first Ctrl-C asks the command to keep its work; a second one ends it.
