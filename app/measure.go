@@ -61,7 +61,7 @@ func (j *job) measure(ctx context.Context, device Device) ([]string, error) {
 	return []string{
 		fmt.Sprintf("backend      %s (%s)", device.Executor.Name(), device.Name),
 		fmt.Sprintf("convolution  %s GFLOPS", draw.Number(speed/1e9, 3)),
-		fmt.Sprintf("model        %s, %s of %d steps", j.model.Name, counted(short.Members, "member"), short.Length),
+		fmt.Sprintf("model        %s, %s of %d steps", j.model.Name, membersText(short.Members), short.Length),
 		fmt.Sprintf("sampling     %d passes in %.2f s with set-up, %s GFLOPS", result.Passes, seconds, draw.Number(cost*float64(short.Members)/seconds/1e9, 3)),
 		fmt.Sprintf("memory       %d MB in WebAssembly", memory.Sys/1e6),
 	}, nil

@@ -114,7 +114,7 @@ func (j *job) fit(ctx context.Context) error {
 	plan, isOpen := pace.Choose(limits, cost/speed), j.scene.Members == 0
 	j.scene.Length, j.scene.Members = plan.Length, plan.Members
 	remark := fmt.Sprintf("This device measures %s GFLOPS, so the page chose %s of %d steps",
-		draw.Number(speed/1e9, 2), counted(plan.Members, "member"), plan.Length)
+		draw.Number(speed/1e9, 2), membersText(plan.Members), plan.Length)
 	if plan.Levels < limits.Most.Levels {
 		j.scene.Levels = plan.Levels
 		remark += fmt.Sprintf(", and %d noise levels instead of %d, which is less accurate", plan.Levels, limits.Most.Levels)
@@ -161,9 +161,9 @@ func (j *job) observe() (err error) {
 	return err
 }
 
-func counted(n int, noun string) string {
+func membersText(n int) string {
 	if n == 1 {
-		return "1 " + noun
+		return "1 member"
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return fmt.Sprintf("%d members", n)
 }

@@ -59,7 +59,7 @@ func (j *job) sample(ctx context.Context, device Device) error {
 	if err != nil {
 		return err
 	}
-	summary := fmt.Sprintf("%s in %.1f s, %d network passes each.", counted(j.scene.Members, "member"), time.Since(w.started).Seconds(), result.Passes)
+	summary := fmt.Sprintf("%s in %.1f s, %d network passes each.", membersText(j.scene.Members), time.Since(w.started).Seconds(), result.Passes)
 	doubt := posterior.Doubt(result.Ensemble, problem.Observations, j.system)
 	var held *Field
 	if w.paints {

@@ -85,7 +85,7 @@ func (w *watcher) read(ctx context.Context, p sample.Progress) error {
 }
 
 func (w *watcher) describe(p sample.Progress) string {
-	text := fmt.Sprintf("Denoising %s: step %d of %d", counted(w.scene.Members, "member"), p.Done, p.Total)
+	text := fmt.Sprintf("Denoising %s: step %d of %d", membersText(w.scene.Members), p.Done, p.Total)
 	left := time.Since(w.started).Seconds() * float64(p.Total-p.Done) / float64(max(1, p.Done))
 	switch {
 	case p.Done < 4 || left < 3:

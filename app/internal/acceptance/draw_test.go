@@ -127,8 +127,8 @@ func TestEveryKindOfInputDraws(t *testing.T) {
 	v.do(chromedp.EmulateViewport(390, 844, chromedp.EmulateTouch, chromedp.EmulateMobile))
 	v.open(tiny + "&obs=")
 	for name, gesture := range map[string]func(){
-		"touch": func() { v.swipe(v.across(0.3, 0.6)) },
-		"pen":   func() { v.drag("pen", v.across(0.3, 0.6)) },
+		"touch": func() { v.swipe(v.across()) },
+		"pen":   func() { v.drag("pen", v.across()) },
 		"keyboard": func() {
 			v.run("document.getElementById('sketch').focus()")
 			v.do(chromedp.KeyEvent(kb.Enter + kb.ArrowRight + kb.ArrowRight + kb.ArrowUp))
@@ -152,7 +152,7 @@ func TestThePageAnswersDuringALongRunOnTheCPU(t *testing.T) {
 	v.load("model=lorenz63&members=256&preset=paper") // This would take many minutes.
 	v.until("document.getElementById('status').textContent.includes('step')")
 	v.run("for (let i = 0; i < 20; i++) await new Promise(requestAnimationFrame)")
-	v.drag("mouse", v.across(0.3, 0.4))
+	v.drag("mouse", v.across())
 	if v.body("state") != "running" || len(v.scene().Observations) == 0 {
 		t.Errorf("after a stroke the state is %q, at %s", v.body("state"), v.fragment())
 	}

@@ -35,9 +35,9 @@ func (v *visit) pixels(spots ...sketch.Spot) (points []draw.Point) {
 }
 
 // across returns a level stroke through the middle of the drawing surface.
-func (v *visit) across(from, to float64) []draw.Point {
+func (v *visit) across() []draw.Point {
 	box := v.sketchBox()
-	return []draw.Point{{X: box.X + from*box.W, Y: box.Y + 0.45*box.H}, {X: box.X + to*box.W, Y: box.Y + 0.45*box.H}}
+	return []draw.Point{{X: box.X + 0.3*box.W, Y: box.Y + 0.45*box.H}, {X: box.X + 0.5*box.W, Y: box.Y + 0.45*box.H}}
 }
 
 // drag presses a "mouse" or a "pen" at the first point, and lets go at the last.

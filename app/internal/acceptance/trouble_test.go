@@ -21,7 +21,7 @@ func (v *visit) recovers(drawing int, message, backend string) {
 
 func (v *visit) draw() (observations int) {
 	v.Helper()
-	v.drag("mouse", v.across(0.3, 0.5))
+	v.drag("mouse", v.across())
 	v.finish()
 	if observations = len(v.scene().Observations); observations == 0 {
 		v.Fatal("the stroke made no observation")
