@@ -17,15 +17,15 @@ import (
 //	cuda    gomlx with XLA on an NVIDIA GPU
 //	cpu     gomlx with XLA on the CPU
 //	go      gomlx in pure Go
-//	native  the executor of package cpu, without gomlx
-//	auto    the first of cuda, cpu and go that starts
+//	native  package cpu: also pure Go, and several times faster than gomlx's
+//	auto    the first of cuda, cpu and native that starts
 func Backend(name string) (on graph.Executor, why string, err error) {
 	if name != "auto" {
 		on, err = open(name)
 		return on, "as asked", err
 	}
 	var refusals []string
-	for _, candidate := range []string{"cuda", "cpu", "go"} {
+	for _, candidate := range []string{"cuda", "cpu", "native"} {
 		if on, err = open(candidate); err == nil {
 			break
 		}
@@ -34,7 +34,8 @@ func Backend(name string) (on graph.Executor, why string, err error) {
 	if len(refusals) == 0 {
 		return on, "the first choice", nil
 	}
-	return on, strings.Join(refusals, "; "), err
+	how := map[string]string{"cpu": "XLA on the CPU", "native": "pure Go"}[on.Name()]
+	return on, how + ", because " + strings.Join(refusals, "; "), nil
 }
 
 func open(name string) (graph.Executor, error) {

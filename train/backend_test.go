@@ -54,17 +54,19 @@ func TestGomlxAgreesOnWholeModels(t *testing.T) {
 	}
 	for _, on := range gomlxBackends(t) {
 		for _, m := range models {
-			length := m.Window + 1
-			if m.System == "kolmogorov" {
-				length = m.Window // one window is slow enough in pure Go
-			}
-			p, err := modeltest.NewPass(m, length, 0.7)
-			if err == nil {
-				err = graphtest.Evaluation(m.Name, p.Values, p.Denoised, p.Product).Compare(t.Context(), on, cpu.New())
-			}
-			if err != nil {
-				t.Errorf("%s, %s: %.400v", on.Name(), m.Name, err)
-			}
+			t.Run(on.Name()+"/"+m.Name, func(t *testing.T) {
+				length := m.Window + 1
+				if m.System == "kolmogorov" {
+					length = m.Window // one window is slow enough in pure Go
+				}
+				p, err := modeltest.NewPass(m, length, 0.7)
+				if err == nil {
+					err = graphtest.Evaluation(m.Name, p.Values, p.Denoised, p.Product).Compare(t.Context(), on, cpu.New())
+				}
+				if err != nil {
+					t.Errorf("%.400v", err)
+				}
+			})
 		}
 	}
 }

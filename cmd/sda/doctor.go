@@ -58,5 +58,5 @@ func cudaSteps(platform string, hasDriver, hasXLA bool) []string {
 	if !hasXLA {
 		steps = append(steps, "Build sda with a C compiler at hand: CGO_ENABLED=1 make install")
 	}
-	return append(steps, "Install the plugin: go run github.com/gomlx/go-xla/cmd/pjrt_installer@v0.2.2 -plugin cuda13")
+	return append(steps, "Install the plugin: go run github.com/gomlx/go-xla/cmd/pjrt_installer@latest -autoinstall")
 }
