@@ -92,7 +92,9 @@ func impute(ctx context.Context, series []tensor.Dense, gaps [][]int, n, window 
 	}
 	rounds := 0
 	if share := slices.Max(missing) / float64(steps); share > 0 {
-		rounds = 1 + int(min(math.Log(1e-3)/math.Log(min(1.5*share, 0.9)), 24))
+		// A fit costs the cube of a window's size, so a wide table gets fewer.
+		affordable := min(2+1e9/math.Pow(float64(window*len(missing)), 3), 24)
+		rounds = 1 + int(min(math.Log(1e-3)/math.Log(min(1.5*share, 0.9)), affordable))
 	}
 	for round := 0; ; round++ {
 		process, err := autoregression.Fit(series[:n], window)

@@ -78,6 +78,8 @@ type Frame struct {
 	rows       []int
 	parts      [Second + 1][]int
 	shortYears bool
+	// timeHasClock says that the time column gives the time of day itself.
+	timeHasClock bool
 }
 
 // FromTable reads a table that has at least one row.
@@ -171,7 +173,7 @@ func (f *Frame) Place(step int) string { return f.Table.Place(f.rows[step]) }
 func (f *Frame) Cell(step, column int) string {
 	role := f.Columns[column].Role
 	switch {
-	case role == Time && !f.Timeline.Dated(), role == Time && !f.has(Clock) && !f.has(Hour):
+	case role == Time && (f.timeHasClock || !f.has(Clock) && !f.has(Hour)):
 		return f.Timeline.Label(step)
 	case role < Time && step < len(f.rows) && f.rows[step] >= 0:
 		return f.Table.Rows[f.rows[step]].Cells[column]

@@ -11,14 +11,15 @@ import (
 
 // findParts marks the columns that hold the year, the month and so on. Such a
 // column has the name, and only whole numbers in the range, of its part; "min"
-// and "mm" are minutes only beside an hour.
+// and "mm" are minutes only beside an hour, and "mm" a month only beside a year.
 func (f *Frame) findParts() {
 	for role := Year; role <= Second; role++ {
 		if role == Minute && !f.has(Hour) || role == Second && !f.has(Minute) {
 			return
 		}
 		for column, name := range f.Table.Header {
-			if f.Columns[column].Role != Text || !slices.Contains(partNames(role), table.Fold(name)) {
+			name = table.Fold(name)
+			if f.Columns[column].Role != Text || !slices.Contains(partNames(role), name) || name == "mm" && !f.has(Year) {
 				continue
 			}
 			if values := f.part(column, role); values != nil {
@@ -82,6 +83,7 @@ func (f *Frame) readParts(times *calendar.Times) error {
 // addClock adds the time of day from other columns, unless the instants have one.
 func (f *Frame) addClock(instants []float64) error {
 	if slices.ContainsFunc(instants, func(t float64) bool { return math.Mod(t, calendar.Day) != 0 }) {
+		f.timeHasClock = true
 		return nil
 	}
 	for column, name := range f.Table.Header {

@@ -46,6 +46,8 @@ func TestTimesInAnyForm(t *testing.T) {
 		},
 		"2020-11-01 1 month [a] [1 NaN 2 3]\n": {"Month,a|2020-11,1|2021-01,2|2021-02,3", "year,month,a|2020,11,1|2021,1,2|2021,2,3"},
 		"0.5 0.25 [a] [1 2 NaN 4]\n":           {"t,a|0.5,1|0.75,2|1.25,4", "Time (s),a|0.5,1|0.75,2|1.25,4"},
+		"2020-01-01 1 day [mm] [3 0]\n":        {"date,mm|2020-01-01,3|2020-01-02,0"},
+		"0 1 [period] [9 7]\n":                 {"period|9|7"},
 		"0 1 [T a] [5 1 3 2]\n":                {"T,a|5,1|3,2", "id,T,note,a,blank|7,5,x,1,|9,3,y,2,"},
 	} {
 		for _, data := range tables {
@@ -95,6 +97,9 @@ func TestCellsContinueTheTable(t *testing.T) {
 	}
 	if want := "99,12,30,y,00,1,1,"; strings.Join(got, ",") != want {
 		t.Errorf("got %q, want %s", got, want)
+	}
+	if f, _ = read("time,hour,a|2020-01-01 06:00,6,1|2020-01-01 06:30,6,2", Options{}); f.Cell(1, 0) != "2020-01-01 06:30:00" {
+		t.Errorf("beside a column of hours, the time is %s", f.Cell(1, 0))
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 
 // timeNames are the names of a column that holds a whole time.
 func timeNames() []string {
-	return []string{"time", "date", "datetime", "timestamp", "step", "t", "datum", "zeit", "fecha", "messdatum", "epoch", "yyyymmdd", "period", "ds"}
+	return []string{"time", "date", "datetime", "timestamp", "step", "t", "datum", "zeit", "fecha", "messdatum", "epoch", "yyyymmdd", "ds"}
 }
 
 // partNames are the names of a column that holds one part of a date.

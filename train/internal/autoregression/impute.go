@@ -1,8 +1,10 @@
 package autoregression
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,7 +22,10 @@ import (
 func (p *Process) Impute(series tensor.Dense, gaps []int, random *rand.Rand) error {
 	const widestBand, mostEntries = 128, 1 << 26
 	steps, v := series.Shape[0], p.variables
-	order := min(max(min(widestBand, mostEntries/(1+len(gaps)))/v, 1), p.window-1, steps-1)
+	order := min(max(widestBand/v, 1), p.window-1, steps-1)
+	if len(gaps)*(order+1)*v > mostEntries {
+		return p.imputeHalves(series, gaps, random)
+	}
 	// The first steps have fewer before them, and so filters of lower order.
 	filters, grams := make([]*mat.Dense, order+1), make([]mat.Dense, order+1)
 	for k := range filters {
@@ -56,6 +61,17 @@ func (p *Process) Impute(series tensor.Dense, gaps []int, random *rand.Rand) err
 		series.Data[i] = float32(solution[a])
 	}
 	return nil
+}
+
+// imputeHalves bounds the memory, at the price of a seam in the middle.
+func (p *Process) imputeHalves(series tensor.Dense, gaps []int, random *rand.Rand) error {
+	half := series.Shape[0] / 2
+	cut := sort.SearchInts(gaps, half*p.variables)
+	later := slices.Clone(gaps[cut:])
+	for i := range later {
+		later[i] -= half * p.variables
+	}
+	return errors.Join(p.Impute(series.Range(0, half), gaps[:cut], random), p.Impute(series.Range(half, series.Shape[0]), later, random))
 }
 
 // project returns Rᵀ(z - R x) at the gaps, where x is zero.
