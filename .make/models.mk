@@ -4,19 +4,19 @@
 # On a GPU, use BACKEND=cuda.
 BACKEND ?= native
 
-RETRAIN = bin/sda train --system $(1) --seed 1 --backend $(BACKEND) --out out/$(1).safetensors $(2) \
+RETRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out out/$(1).safetensors $(2) \
 	$(if $(wildcard out/$(1).safetensors.checkpoint),--resume) && cp out/$(1).safetensors web/models/
 
 .PHONY: model-lorenz63 model-lorenz96 model-kolmogorov xla
 
 model-lorenz63: build
-	$(call RETRAIN,lorenz63,--steps 30000)
+	$(call RETRAIN,lorenz63,--seed 1 --steps 30000)
 
 model-lorenz96: build
-	$(call RETRAIN,lorenz96)
+	$(call RETRAIN,lorenz96,--steps 14000)
 
 model-kolmogorov: build out/flow.npy
-	$(call RETRAIN,kolmogorov,--data out/flow.npy --minutes 90)
+	$(call RETRAIN,kolmogorov,--data out/flow.npy --seed 1 --minutes 90)
 
 out/flow.npy: | build
 	bin/sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --seed 1 --out $@

@@ -26,6 +26,9 @@ type Multistep struct {
 	// Dispersion is the variance that the steps would give a Gaussian, over its
 	// true variance: 1, unless a model's own error scatters its samples.
 	Dispersion float64
+	// Inflation is added to Dispersion where there are no observations, and fades
+	// out past a few a step. It offsets a small network's drift towards calm flows.
+	Inflation float64
 	// Overshoot lengthens the guidance's pull by that share, under 1, at the levels above
 	// about half of Focus. There the posterior is far from Gaussian, and moment
 	// matching leaves members short of their observations.
@@ -39,7 +42,7 @@ type Multistep struct {
 
 func (s Multistep) check() error {
 	falling := s.Highest > s.Lowest && s.Lowest > 0 && s.Focus > 0 && s.Breadth > 0
-	stable := s.Stochasticity >= 0 && s.Dispersion > 0 && s.Overshoot >= 0 && s.Overshoot < 1
+	stable := s.Stochasticity >= 0 && s.Dispersion > 0 && s.Inflation >= 0 && s.Overshoot >= 0 && s.Overshoot < 1
 	if s.Levels < 2 || s.Levels > maxSteps || !falling || !stable || s.Iterations < 1 {
 		return errors.New("the fast sampler needs 2 to 100,000 falling noise levels, a positive dispersion, an overshoot under 1 and at least one iteration")
 	}
@@ -71,11 +74,13 @@ func (s Multistep) plan(p *posterior) *chain {
 	}
 	c.finish(towards(x, d, share), towards(denoised, x, rough), graph.Update{Variable: previous, Value: denoised})
 
+	perStep := float64(len(p.value)) / float64(p.Observations.Length)
+	dispersion := s.Dispersion + s.Inflation/(1+math.Pow(perStep/4, 2))
 	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
 	for i := range s.Levels - 1 {
 		a, b := s.level(i), s.level(i+1)
 		h := math.Log(a / b)
-		c.steps = append(c.steps, []float64{a, s.overshoot(a), noise, 1 - math.Exp(-h*(1+eta)), calibrate(h, eta, s.Dispersion) * min(h/lastH, 1.5)})
+		c.steps = append(c.steps, []float64{a, s.overshoot(a), noise, 1 - math.Exp(-h*(1+eta)), calibrate(h, eta, dispersion) * min(h/lastH, 1.5)})
 		noise, lastH = b*math.Sqrt(1-math.Exp(-2*eta*h)), h
 	}
 	// At the last level, x has s² too much variance and D as much too little, so

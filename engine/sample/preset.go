@@ -4,24 +4,25 @@ import "sda/engine/model"
 
 // Fast returns the default sampler for a model: 128 passes.
 func Fast(m *model.Model) Multistep {
-	s := Multistep{Levels: 64, Highest: 8, Lowest: 0.0035, Focus: 0.6, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1}
-	if m.Gaussian {
-		s.Highest, s.Lowest, s.Focus = 60, 0.01, 1
-	}
-	if m.Layout.IsFlow() {
-		s.Highest, s.Lowest, s.Focus, s.Breadth = 50, 0.02, 5, 1.3
-		s.Dispersion, s.Overshoot, s.Preconditioning = 0.9, 0.8, 3
-	} else if m.Gaussian {
-		s.Preconditioning = 6
-	}
-	if m.System == "lorenz96" {
+	s := Multistep{Levels: 64, Stochasticity: 100, Dispersion: 1, Iterations: 1}
+	switch {
+	case m.Layout.IsFlow():
+		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 50, 0.02, 5, 1.3, 3
+		// These were tuned for the shipped network, and so hold only for its kind.
+		if m.System == "kolmogorov" && m.Gaussian {
+			s.Dispersion, s.Inflation, s.Overshoot = 0.9, 0.45, 0.8
+		}
+	case m.System == "lorenz96":
 		// Phases and signs are settled near s = 1, and the Gaussian's covariance
 		// is a poor guide to them.
-		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 10, 0.015, 1.2, 1.2, 0
-	}
-	if m.System == "" && len(m.Layout.Grid) > 0 {
+		s.Highest, s.Lowest, s.Focus, s.Breadth = 10, 0.015, 1.2, 1.2
+	case !m.Gaussian:
+		s.Highest, s.Lowest, s.Focus, s.Breadth = 8, 0.0035, 0.6, 3
+	case len(m.Layout.Grid) > 0:
 		// Scattered points settle a user's field at high noise.
-		s.Focus, s.Breadth = 2, 2
+		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 60, 0.01, 2, 2, 6
+	default:
+		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 60, 0.01, 1, 3, 6
 	}
 	return s
 }
