@@ -33,11 +33,12 @@ $(STUDY_DIR)/window-k%.safetensors: | build
 $(STUDY_DIR)/conv-k%.safetensors: | build
 	$(STUDY_TRAIN) --network conv --blocks $$(($* - 2)) $(STUDY_CONV)
 
+STUDY_RING = bin/sda evaluate --model lorenz96 --method sda,enks,4dvar
+
 study-lorenz96: build
-	for scenario in standard sparse absolute; do \
-		bin/sda evaluate --model lorenz96 --scenario $$scenario --method sda,enks,4dvar --cases 4 --members 16 \
-			--out $(STUDY_DIR)/lorenz96-$$scenario.json || exit; \
-	done
+	$(STUDY_RING) --scenario standard --cases 2 --members 16 --out $(STUDY_DIR)/standard.json
+	$(STUDY_RING) --scenario sparse --cases 4 --members 8 --out $(STUDY_DIR)/sparse.json
+	$(STUDY_RING) --scenario absolute --cases 4 --members 8 --out $(STUDY_DIR)/absolute.json
 
 # The searches behind cmd/internal/method/tuned.go, on a seed that no result uses.
 TUNE = bin/sda evaluate --seed 1 --particles 0 --state $(STUDY_DIR)/tuning
@@ -57,8 +58,6 @@ tune: build
 	$(TUNE) --model lorenz96 --scenario sparse --cases 3 --members 6 \
 		--method 4dvar:error=0.03/0.1/0.3:relax=0/2:iterations=300,4dvar:error=0.03/0.1:relax=0/1
 	$(TUNE) --model lorenz96 --scenario absolute --cases 2 --members 4 --method 4dvar:error=0.001/0.003/0.01/0.03/0.1:relax=0/2
-	$(TUNE) --model kolmogorov --scenario subsample-8 --resolution 128 --cases 2 --members 2 \
-		--method oi:reach=4/8/16,enks:radius=12/20/32
 
 compare-jaxcfd: build $(if $(filter .tools/%,$(JAXCFD_PYTHON)),.tools/jaxcfd/installed)
 	$(JAXCFD_PYTHON) cmd/internal/peers/jaxcfd/compare.py bin/sda

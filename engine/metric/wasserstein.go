@@ -2,6 +2,7 @@ package metric
 
 import (
 	"math"
+	"slices"
 
 	"sda/engine/tensor"
 )
@@ -38,47 +39,59 @@ func distances(a, b tensor.Dense) [][]float64 {
 // table of finite costs. It is the Hungarian method: each row enters along the
 // shortest augmenting path, in costs reduced by the rows' and columns' prices.
 func match(cost [][]float64) []int {
-	const free = -1
 	n := len(cost)
-	rowPrice, columnPrice := make([]float64, n), make([]float64, n+1)
-	owner := make([]int, n+1) // column n holds the entering row
-	for j := range owner {
-		owner[j] = free
+	m := matching{
+		cost: cost, owner: slices.Repeat([]int{free}, n+1),
+		rowPrice: make([]float64, n), columnPrice: make([]float64, n+1), previous: make([]int, n),
 	}
-	slack, previous, reached := make([]float64, n), make([]int, n), make([]bool, n+1)
 	for row := range n {
-		for j := range slack {
-			slack[j], reached[j] = math.Inf(1), false
+		m.slack, m.reached = slices.Repeat([]float64{math.Inf(1)}, n), make([]bool, n+1)
+		at := n // a spare column, which holds the entering row
+		for m.owner[at] = row; m.owner[at] != free; {
+			at = m.reach(at)
 		}
-		at := n
-		for owner[at] = row; owner[at] != free; {
-			reached[at] = true
-			i, nearest := owner[at], free
-			for j := range n {
-				if reached[j] {
-					continue
-				}
-				if reduced := cost[i][j] - rowPrice[i] - columnPrice[j]; reduced < slack[j] {
-					slack[j], previous[j] = reduced, at
-				}
-				if nearest == free || slack[j] < slack[nearest] {
-					nearest = j
-				}
-			}
-			gap := slack[nearest]
-			for j, inTree := range reached {
-				if inTree {
-					rowPrice[owner[j]] += gap
-					columnPrice[j] -= gap
-				} else {
-					slack[j] -= gap
-				}
-			}
-			at = nearest
-		}
-		for ; at != n; at = previous[at] {
-			owner[at] = owner[previous[at]]
+		for ; at != n; at = m.previous[at] {
+			m.owner[at] = m.owner[m.previous[at]]
 		}
 	}
-	return owner[:n]
+	return m.owner[:n]
+}
+
+const free = -1
+
+type matching struct {
+	cost                  [][]float64
+	owner                 []int // each column's row
+	rowPrice, columnPrice []float64
+	// These describe the search for one path, by column.
+	slack    []float64
+	previous []int
+	reached  []bool
+}
+
+// reach adds a column to the search, and returns the nearest one outside it.
+func (m *matching) reach(column int) int {
+	m.reached[column] = true
+	row, nearest := m.owner[column], free
+	for j, cost := range m.cost[row] {
+		if m.reached[j] {
+			continue
+		}
+		if reduced := cost - m.rowPrice[row] - m.columnPrice[j]; reduced < m.slack[j] {
+			m.slack[j], m.previous[j] = reduced, column
+		}
+		if nearest == free || m.slack[j] < m.slack[nearest] {
+			nearest = j
+		}
+	}
+	gap := m.slack[nearest]
+	for j, inside := range m.reached {
+		if inside {
+			m.rowPrice[m.owner[j]] += gap
+			m.columnPrice[j] -= gap
+		} else {
+			m.slack[j] -= gap
+		}
+	}
+	return nearest
 }

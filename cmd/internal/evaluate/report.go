@@ -93,7 +93,8 @@ func statistic(name string) func([]Record) float64 {
 // errors. A plain mean of ratios would flatter a narrow ensemble.
 func pooledSpreadOverError(records []Record) float64 {
 	squares := meanOf(records, func(r Record) []float64 {
-		return []float64{math.Pow(r.Scores[spreadOverError]*r.Scores[rmse], 2), math.Pow(r.Scores[rmse], 2)}
+		ratio, weight := r.Scores[spreadOverError], r.Scores[rmse]*r.Scores[rmse]
+		return []float64{weight * ratio * ratio, weight}
 	})
 	return math.Sqrt(squares[0] / squares[1])
 }

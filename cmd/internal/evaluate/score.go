@@ -176,4 +176,3 @@ func (e *Experiment) scorePhysics(ctx context.Context, ensemble tensor.Dense, sc
 	}
 	return nil
 }
-

@@ -3,8 +3,8 @@ package method
 import "strings"
 
 // tuned returns the options that did best in `make tune`, for a system or for
-// one of its scenarios. Best is the lowest CRPS or, among settings within a
-// standard error of that, the spread nearest to the error.
+// one of its scenarios. Best is the lowest CRPS, unless a setting within a
+// standard error of it has a far better spread.
 func tuned(method, where string) []string {
 	return strings.Fields(map[string]string{
 		"enks lorenz63":             "size=1000 lag=64",
@@ -19,6 +19,7 @@ func tuned(method, where string) []string {
 		"4dvar lorenz96 standard": "error=0.001 relax=0 iterations=500",
 		"4dvar lorenz96 absolute": "error=0.003 relax=2 iterations=300",
 
+		// The flow's are reasonable values that no search has confirmed.
 		"enks kolmogorov": "size=32 inflation=1.05 radius=16 lag=4",
 		"oi kolmogorov":   "reach=12 states=1024",
 	}[method+" "+where])
