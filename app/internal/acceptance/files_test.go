@@ -8,9 +8,21 @@ import (
 	"strings"
 	"testing"
 
+	"sda/engine/model"
 	"sda/engine/state"
 	"sda/internal/browser"
 )
+
+// drop drags a list of observations and a model onto the page together.
+func (v *visit) drop(m *model.Model, observations string) {
+	var file bytes.Buffer
+	v.must(m.Encode(&file))
+	v.run(`const files = new DataTransfer();
+		files.items.add(new File([%q], "seen.csv"));
+		files.items.add(new File([Uint8Array.from(atob(%q), (c) => c.charCodeAt(0))], "mine.safetensors"));
+		document.body.dispatchEvent(new DragEvent("drop", { dataTransfer: files, bubbles: true }))`,
+		observations, base64.StdEncoding.EncodeToString(file.Bytes()))
+}
 
 func TestDroppedFilesWorkAndTheirNamesStayText(t *testing.T) {
 	v := newVisit(t, browser.Options{}, plainServer())
@@ -18,13 +30,8 @@ func TestDroppedFilesWorkAndTheirNamesStayText(t *testing.T) {
 	m := v.model("lorenz63")
 	m.Name, m.System = "<img src=x>", ""
 	m.Layout = state.Layout{Variables: []string{"<b>tide", "wind", "heat"}}
-	var file bytes.Buffer
-	v.must(m.Encode(&file))
-	v.run(`const files = new DataTransfer();
-		files.items.add(new File(["step,variable,value,std\n3,<b>tide,5,0.5\n"], "seen.csv"));
-		files.items.add(new File([Uint8Array.from(atob(%q), (c) => c.charCodeAt(0))], "mine.safetensors"));
-		document.body.dispatchEvent(new DragEvent("drop", { dataTransfer: files, bubbles: true }));
-		document.getElementById("table").open = true`, base64.StdEncoding.EncodeToString(file.Bytes()))
+	v.drop(m, "step,variable,value,std\n3,<b>tide,5,0.5\n")
+	v.run("document.getElementById('table').open = true")
 	v.until("document.getElementById('count').textContent == 1 && document.getElementById('row-0-variable')?.value == '<b>tide'")
 	v.set("members", "2")
 	v.set("levels", "8")

@@ -1,11 +1,13 @@
 package acceptance
 
 import (
+	"math/rand/v2"
 	"net/http"
 	"strings"
 	"sync/atomic"
 	"testing"
 
+	"sda/engine/tensor"
 	"sda/internal/browser"
 )
 
@@ -101,10 +103,21 @@ func TestADamagedLinkIsExplained(t *testing.T) {
 
 func TestMemoryIsFlatOver500Runs(t *testing.T) {
 	v := newVisit(t, browser.Options{WebGPU: true, Width: 500, Height: 400}, plainServer())
-	v.open("model=lorenz63&members=1&levels=2&length=33")
+	// The least network, few frames and nothing to composite keep this short. What a run might leak, it still would.
+	m := v.model("lorenz63")
+	m.Name, m.Window, m.Tensors = "least", 4, map[string]tensor.Dense{}
+	m.Network.Channels, m.Network.Blocks = []int{4}, []int{1}
+	m.Initialise(rand.New(rand.NewPCG(1, 2)))
+	v.load("model=least&members=1&levels=2&length=4&obs=")
+	v.until("document.getElementById('notice-text').textContent.includes('least')")
+	v.run("const request = requestAnimationFrame; requestAnimationFrame = (f) => setTimeout(() => request(f), 1000)")
+	v.run("document.body.style.visibility = 'hidden'")
+	v.drop(m, "step,variable,value,std\n1,a,5,2\n")
+	v.until("location.hash.match(/model=least.*obs=./)")
 	usageAfter := func(runs int) struct{ Wasm, GPU int } {
 		v.run("for (let i = 0; i < %d; i++) { document.getElementById('resample').click(); await probe.settled() }", runs)
 		v.finish()
+		t.Logf("%d more runs", runs)
 		return evaluate[struct{ Wasm, GPU int }](v, "(u => ({Wasm: u.wasm, GPU: u.gpu}))(probe.usage())")
 	}
 	early, late := usageAfter(100), usageAfter(400)

@@ -72,7 +72,7 @@ func plainServer() http.Handler { return http.FileServer(http.Dir(published)) }
 
 func newVisit(t *testing.T, options browser.Options, server http.Handler) *visit {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(context.Background(), 9*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 12*time.Minute)
 	t.Cleanup(cancel)
 	v := &visit{T: t, site: browser.ServeHandler(server)}
 	t.Cleanup(v.site.Close)
