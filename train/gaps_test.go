@@ -61,3 +61,10 @@ func TestValidationIsTheLatestTenth(t *testing.T) {
 		}
 	}
 }
+
+func TestLowestPointOfAParabola(t *testing.T) {
+	at := func(x float64) float64 { return 2 + 3*(x-0.6)*(x-0.6) }
+	if got := lowestPoint(at(0), at(0.5), at(1)); math.Abs(got-0.6) > 1e-12 || lowestPoint(3, 2, 1) != 1 {
+		t.Errorf("got %v, want 0.6", got)
+	}
+}

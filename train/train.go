@@ -177,7 +177,10 @@ func (t *trainer) review(ctx context.Context) (quarters [4]float64, improved boo
 		}
 		averaged[s.Name] = tensor.Of(data, s.Shape...)
 	}
-	if quarters, err = t.validator.score(ctx, averaged); err != nil {
+	if quarters, err = t.validator.score(ctx, averaged); err == nil && t.options.Patience > 0 {
+		averaged, quarters, err = t.temper(ctx, averaged, quarters)
+	}
+	if err != nil {
 		return quarters, false, err
 	}
 	loss := mean(quarters)

@@ -26,7 +26,7 @@ type element struct {
 func parseElement(text string) (element, error) {
 	name, _, _ := strings.Cut(strings.TrimPrefix(text, "'"), "'")
 	widths := map[byte][]int{'f': {2, 4, 8, 16}, 'i': {1, 2, 4, 8}, 'u': {1, 2, 4, 8}, 'b': {1}}
-	if len(name) >= 3 && strings.Contains("<>|=", name[:1]) {
+	if len(name) >= 3 && strings.ContainsAny(name[:1], "<>|=") {
 		if width, err := strconv.Atoi(name[2:]); err == nil && slices.Contains(widths[name[1]], width) {
 			return element{kind: name[1], width: width, bigEndian: name[0] == '>'}, nil
 		}

@@ -123,7 +123,7 @@ func (f *File) checkHeader(t *table.Table, o Options) error {
 				t.Name, max(1, t.HeaderLine), name, series.Quote(t.Header))
 		}
 	}
-	known := append(required, "x", "y", "size", "coarse", "minus", "response", "time", "date")
+	known := slices.Concat(required, []string{"x", "y", "size", "coarse", "minus", "response", "time", "date"})
 	for _, axis := range f.Source.Axes {
 		known = append(known, table.Fold(axis.Name))
 	}
@@ -158,8 +158,9 @@ func (f *File) complete(r *observe.Row, x, y float64, mask []bool, o Options) er
 	}
 	r.X, r.Y = whole(x), whole(y)
 	nx, ny := o.Layout.Extent()
+	isVorticity := o.Layout.IsFlow() && strings.EqualFold(r.Variable, "vorticity")
 	switch {
-	case !known && !(o.Layout.IsFlow() && strings.EqualFold(r.Variable, "vorticity")):
+	case !known && !isVorticity:
 		return fmt.Errorf("unknown variable %q; the model has %s", r.Variable, o.Layout.Names())
 	case len(o.Layout.Grid) > 0 && cell < 0 && math.IsNaN(x):
 		return errors.New("x is missing; the model has a grid")

@@ -33,9 +33,10 @@ func named(name string) (kind, bool) {
 	var once, twice [3]float64
 	k, ok := map[string]kind{
 		"hourly": {"temperature,humidity,sunshine,wind", 120 * 24, time.Hour, []float64{0.98, 0.95, 0.9, 0.3, 0.5}, func(day float64, w []float64) []float64 {
-			clear, sun := 1/(1+math.Exp(-2*w[1])), wave(day-0.25, 1)
-			heat := 3*w[0] + 5*clear*wave(day-0.35, 1) + 0.3*w[3]
-			return []float64{4 + heat, 100 / (1 + math.Exp(0.15*heat+clear-1.5+0.15*w[4])), 800 * clear * max(sun, 0), math.Pow(2+0.5*w[2]+0.3*sun+0.2*w[4], 2)}
+			fair, sun := 1/(1+math.Exp(-2*w[1])), wave(day-0.25, 1)
+			breeze := 2 + 0.5*w[2] + 0.3*sun + 0.2*w[4]
+			heat := 3*w[0] + 5*fair*wave(day-0.35, 1) + 0.3*w[3]
+			return []float64{4 + heat, 100 / (1 + math.Exp(0.15*heat+fair-1.5+0.15*w[4])), 800 * fair * max(sun, 0), breeze * breeze}
 		}},
 		"rain": {"coast,valley,ridge,plain", 3650, day, []float64{0.6, 0.3, 0.1, 0.1, 0.1, 0.1}, func(day float64, w []float64) (rain []float64) {
 			for i, slope := range []float64{-0.4, -0.1, 0.1, 0.4} {

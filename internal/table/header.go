@@ -63,7 +63,7 @@ func (b body) find(rows []Row, expected []string) int {
 	for i, row := range rows[:min(len(rows), headerSearch)] {
 		row = uncomment(row)
 		values, words := b.count(row)
-		if words == 0 && values > 0 && len(row.Cells) == b.width && !(i == 0 && countsFromZero(row.Cells)) {
+		if words == 0 && values > 0 && len(row.Cells) == b.width && (i > 0 || !countsFromZero(row.Cells)) {
 			if run++; run == 20 || run == 3 && len(expected) == 0 && best >= 0 && len(rows[best].Cells) == b.width {
 				break
 			}

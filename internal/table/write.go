@@ -35,7 +35,7 @@ func (w Writer) Flush() error {
 }
 
 func isFormula(cell string) bool {
-	if len(cell) < 2 || !strings.Contains("=+-@\t\r", cell[:1]) {
+	if len(cell) < 2 || !strings.ContainsAny(cell[:1], "=+-@\t\r") {
 		return false
 	}
 	_, isNumber := parsePlain(cell)
