@@ -10,7 +10,7 @@ RETRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out out/$(1).safete
 .PHONY: model-lorenz63 model-lorenz96 model-kolmogorov xla
 
 model-lorenz63: build
-	$(call RETRAIN,lorenz63,--seed 1 --steps 30000)
+	$(call RETRAIN,lorenz63,--seed 1 --steps 36000)
 
 model-lorenz96: build
 	$(call RETRAIN,lorenz96,--steps 14000)

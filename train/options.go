@@ -22,6 +22,10 @@ type Options struct {
 
 	// Batch is the number of windows in a step.
 	Batch int
+	// Segment, if longer than the model's window, is the length of the examples for
+	// a network that runs over whole trajectories. It should span all that the
+	// network can see.
+	Segment int
 	// Rate is the highest learning rate.
 	Rate   float64
 	Levels Levels

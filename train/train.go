@@ -50,11 +50,17 @@ type trainer struct {
 // start prepares the data, the model and the programs.
 func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	m := t.model
-	training, validation := data.Split(m.Window)
-	if t.source, err = newSource(m, training, data.Augment); err != nil {
+	// The examples are cut for, and denoised by, a twin whose window is the segment.
+	cut := m
+	if m.Stride == 0 && t.options.Segment > m.Window {
+		cut = &model.Model{Description: m.Description, Tensors: m.Tensors}
+		cut.Window = t.options.Segment
+	}
+	training, validation := data.Split(cut.Window)
+	if t.source, err = newSource(cut, training, data.Augment); err != nil {
 		return err
 	}
-	heldOut, err := newSource(m, validation, nil)
+	heldOut, err := newSource(cut, validation, nil)
 	if err != nil {
 		return err
 	}
@@ -75,7 +81,7 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	}
 	m.Training.Backend, m.Training.Seed, m.Training.Batch = t.options.Executor.Name(), t.options.Seed, t.options.Batch
 
-	if t.objective, err = newObjective(m, t.optimiser.live(), t.options.Batch); err != nil {
+	if t.objective, err = newObjective(cut, t.optimiser.live(), t.options.Batch); err != nil {
 		return err
 	}
 	if t.program, err = t.options.Executor.Compile(t.optimiser.descend(graph.Mean(t.objective.perExample, 0))...); err != nil {

@@ -46,8 +46,8 @@ func For(sys system.System, kind string) Recipe {
 func (r *Recipe) lorenz63() {
 	m := r.Model
 	m.Window = 32
-	m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{5}, Dilations: []int{1, 2, 4, 2, 1}}
-	r.Options = train.Options{Steps: 30000, Batch: 32, Rate: 0.006, Levels: train.Levels{Median: 0.25, Spread: 1.9}}
+	m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{5}, Dilations: []int{1, 3, 9, 3, 1}}
+	r.Options = train.Options{Steps: 36000, Batch: 16, Segment: 64, Rate: 0.006, Levels: train.Levels{Median: 0.25, Spread: 1.9}}
 	r.Augment, r.Trajectories, r.Length = swapWings, 1024, 1024
 }
 
@@ -83,6 +83,9 @@ func (r *Recipe) paper(kind string) {
 	m.Gaussian, m.Advection = false, 0
 	m.Network = model.Architecture{Kind: kind, Channels: []int{64}, Blocks: []int{6}}
 	m.Stride = 0
+	if r.Options.Segment > 0 {
+		r.Options.Batch, r.Options.Segment = 32, 0
+	}
 	switch kind {
 	case "window":
 		m.Network.Channels, m.Network.Blocks = []int{256}, []int{5}
