@@ -12,7 +12,7 @@ func lorenz63() []Scenario {
 		Notice: "The members scatter far less than the readings, because they must obey the dynamics.",
 		rows:   every(1, observe.Row{Variable: "a", Std: 2}),
 	}, {
-		Name: "multimodal", Title: "Two answers", Length: 49,
+		Name: "multimodal", Title: "Mirror images", Length: 49,
 		Notice: "Reading c cannot tell one wing from the other, so the members split into mirror images.",
 		rows:   every(4, observe.Row{Variable: "c", Std: 0.86}),
 	}}
