@@ -70,6 +70,31 @@ func load(m *model.Model, o optimiser, path string) (map[string]tensor.Dense, er
 	return arrays, nil
 }
 
+// inherit gives m the tensors of a trained model, and puts that model's command
+// before its own.
+func inherit(m *model.Model, path string) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	parent, err := model.Decode(path, data)
+	if err != nil {
+		return err
+	}
+	if !sameModel(m.Description, parent.Description) {
+		return fmt.Errorf("%s: the model is of other data or another network; it was trained by: %s", path, parent.Training.Command)
+	}
+	// The file may be a checkpoint.
+	for _, s := range newOptimiser(parent.Parameters()).slots {
+		for name := range s.arrays() {
+			delete(parent.Tensors, name)
+		}
+	}
+	m.Tensors, m.Training.Untrained = parent.Tensors, parent.Training.Untrained
+	m.Training.Command = parent.Training.Command + "; " + m.Training.Command
+	return nil
+}
+
 func sameModel(a, b model.Description) bool {
 	a.Training, a.Name = b.Training, b.Name
 	first, errFirst := json.Marshal(a)

@@ -5,6 +5,7 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/model"
+	"sda/engine/tensor"
 )
 
 const (
@@ -54,6 +55,15 @@ func (o optimiser) live() map[string]*graph.Node {
 		nodes[s.Name] = s.live
 	}
 	return nodes
+}
+
+// startingAt returns the arrays of an optimiser that has made no step from weights.
+func (o optimiser) startingAt(weights map[string]tensor.Dense) map[string]tensor.Dense {
+	arrays := map[string]tensor.Dense{}
+	for _, s := range o.slots {
+		arrays["live/"+s.Name], arrays["average/"+s.Name] = weights[s.Name], weights[s.Name]
+	}
+	return arrays
 }
 
 // descend returns the updates of one step down a scalar loss.

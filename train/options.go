@@ -35,6 +35,9 @@ type Options struct {
 	// model file too. With Resume, training continues from it.
 	Checkpoint string
 	Resume     bool
+	// From, if not empty, is a model file of the same description, whose prior and
+	// weights training starts from. The budget and the learning rate start afresh.
+	From string
 	// Watch, if not nil, is called after each step.
 	Watch func(Progress)
 }

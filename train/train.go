@@ -71,9 +71,13 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 
 	t.optimiser = newOptimiser(m.Parameters())
 	var arrays map[string]tensor.Dense
-	if t.options.Resume {
+	switch {
+	case t.options.Resume:
 		arrays, err = load(m, t.optimiser, t.options.Checkpoint)
-	} else {
+	case t.options.From != "":
+		err = inherit(m, t.options.From)
+		arrays = t.optimiser.startingAt(m.Tensors)
+	default:
 		arrays, err = t.initialise(ctx, covariance)
 	}
 	if err != nil {
@@ -98,7 +102,10 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 		return err
 	}
 	quarters, err := t.validator.score(ctx, m.Tensors)
-	m.Training.Loss, m.Training.Untrained = mean(quarters), mean(quarters)
+	m.Training.Loss = mean(quarters)
+	if t.options.From == "" {
+		m.Training.Untrained = m.Training.Loss
+	}
 	return err
 }
 
@@ -121,11 +128,7 @@ func (t *trainer) initialise(ctx context.Context, covariance []float32) (map[str
 		}
 	}
 	m.Initialise(random)
-	arrays := map[string]tensor.Dense{}
-	for _, s := range t.optimiser.slots {
-		arrays["live/"+s.Name], arrays["average/"+s.Name] = m.Tensors[s.Name], m.Tensors[s.Name]
-	}
-	return arrays, nil
+	return t.optimiser.startingAt(m.Tensors), nil
 }
 
 func (t *trainer) loop(interruptible context.Context) error {

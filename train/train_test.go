@@ -128,6 +128,36 @@ func TestResumingEqualsNotStopping(t *testing.T) {
 	}
 }
 
+func TestTrainingFromAModelKeepsWhatItLearned(t *testing.T) {
+	parent, data := lorenz(t, 1)
+	parent.Training.Command = "first"
+	options := quick(cpu.New(), 100)
+	options.Checkpoint = filepath.Join(t.TempDir(), "m.checkpoint")
+	if err := Run(t.Context(), parent, data, options); err != nil {
+		t.Fatal(err)
+	}
+
+	further := quick(cpu.New(), 5)
+	further.From, further.Rate = options.Checkpoint, 0.001
+	child, _ := lorenz(t, 1)
+	child.Training.Command = "second"
+	if err := Run(t.Context(), child, data, further); err != nil {
+		t.Fatal(err)
+	}
+	if got := child.Training; got.Loss > parent.Training.Loss || got.Steps != 5 || got.Command != "first; second" {
+		t.Errorf("from %+v, training went to %+v", parent.Training, got)
+	}
+	if len(child.Tensors) != len(parent.Tensors) {
+		t.Errorf("the model has %d tensors, and its parent %d", len(child.Tensors), len(parent.Tensors))
+	}
+
+	other, _ := lorenz(t, 1)
+	other.Window = 9
+	if err := Run(t.Context(), other, data, further); err == nil || !strings.Contains(err.Error(), "another network") {
+		t.Errorf("starting from another network gave %v", err)
+	}
+}
+
 // testdata/v1.checkpoint is frozen: 20 steps of the model above.
 func TestVersion1CheckpointResumes(t *testing.T) {
 	frozen, err := os.ReadFile("testdata/v1.checkpoint")

@@ -16,6 +16,7 @@ import (
 // trainFlags are the flags of sda train.
 type trainFlags struct {
 	system, out, backend string
+	from                 string
 	data                 []string
 	minutes              float64
 	steps                int
@@ -41,6 +42,7 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.backend, "backend", "auto", "auto, cuda, cpu (XLA), go, or native (without gomlx)")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the simulation, the first weights and the batches")
 	flags.BoolVar(&f.resume, "resume", false, "continue from the checkpoint beside --out")
+	flags.StringVar(&f.from, "from", "", "train this model `file` further, on the same system or data and with the same network flags")
 	f.files.registerForTraining(flags)
 
 	flags.StringVar(&f.network.Kind, "network", "", "gated (ours, the default), or the paper's window, conv or unet")
@@ -92,7 +94,7 @@ func (f *trainFlags) apply(flags *pflag.FlagSet, r *recipe.Recipe) error {
 	if !m.Gaussian {
 		m.Advection = 0
 	}
-	o.Seed, o.Resume, o.Checkpoint = f.seed, f.resume, f.out+".checkpoint"
+	o.Seed, o.Resume, o.Checkpoint, o.From = f.seed, f.resume, f.out+".checkpoint", f.from
 	m.Training.Command = commandLine(flags)
 	if o.Steps <= 0 && o.Duration <= 0 {
 		return errors.New("--minutes or --steps must be positive")
@@ -113,7 +115,7 @@ func commandLine(flags *pflag.FlagSet) string {
 			values = []string{strings.Join(values, ",")}
 		}
 		for _, value := range values {
-			if slices.Contains([]string{"data", "out"}, flag.Name) {
+			if slices.Contains([]string{"data", "from", "out"}, flag.Name) {
 				value = value[strings.LastIndexAny(value, `/\`)+1:]
 			}
 			if strings.ContainsAny(value, " \t\"'$`\\;&|<>()*?") {
