@@ -4,7 +4,7 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 ADDR ?=
 
-.PHONY: run build test lint
+.PHONY: run build test lint linter
 .DEFAULT_GOAL := build
 
 build: page
@@ -16,14 +16,16 @@ run: build
 test: page
 	.ci/tools
 	$(MAKE) page-tools
-	go test -timeout 14m ./...
+	go test -vet=off -timeout 14m ./...
 
 GOLANGCI := .tools/golangci-lint-v2.15.0/golangci-lint
 
 # Each check runs twice, since the page and the WebGPU binding only build for js/wasm.
 WASM_PACKAGES := ./app/... ./wgsl/... ./cmd/page/...
 
-lint: $(GOLANGCI)
+linter: $(GOLANGCI)
+
+lint: linter
 	go vet ./...
 	GOOS=js GOARCH=wasm go vet $(WASM_PACKAGES)
 	$(GOLANGCI) run ./...

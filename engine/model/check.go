@@ -75,7 +75,7 @@ func (d Description) checkWindow() error {
 		return fmt.Errorf("a window holds %d values; the limit is %d", d.Window*d.Layout.Size(), maxWindowSize)
 	case d.Gaussian && tensor.Size(d.covarianceShape()) > maxCovariance:
 		return fmt.Errorf("the prior's covariance would hold %d values; the limit is %d", tensor.Size(d.covarianceShape()), maxCovariance)
-	case d.Advection != 0 && !(d.Layout.IsFlow() && d.Gaussian):
+	case d.Advection != 0 && (!d.Layout.IsFlow() || !d.Gaussian):
 		return errors.New("advection is for a periodic flow (u, v) with a Gaussian prior")
 	}
 	return nil

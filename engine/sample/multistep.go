@@ -75,7 +75,7 @@ func (s Multistep) plan(p *posterior) *chain {
 	c.finish(towards(x, d, share), towards(denoised, x, rough), graph.Update{Variable: previous, Value: denoised})
 
 	perStep := float64(len(p.value)) / float64(p.Observations.Length)
-	dispersion := s.Dispersion + s.Inflation/(1+math.Pow(perStep/4, 2))
+	dispersion := s.Dispersion + s.Inflation/(1+perStep*perStep/16)
 	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
 	for i := range s.Levels - 1 {
 		a, b := s.level(i), s.level(i+1)

@@ -1,6 +1,7 @@
 package webgpu
 
 import (
+	"context"
 	"testing"
 	"time"
 )
@@ -27,4 +28,25 @@ func TestThePaceFollowsTheDevice(t *testing.T) {
 	if got := room(&p, 1, time.Second); got != narrowest {
 		t.Errorf("a slow device has room for %d, want %d", got, narrowest)
 	}
+}
+
+func TestARestartNarrowsTheLimitAndAFinishEndsAWait(t *testing.T) {
+	p := newPace()
+	p.limit = widest
+	p.restart()
+	finished := p.start()
+	p.start()
+	if !p.full() {
+		t.Fatalf("after a restart the limit is %d", p.limit)
+	}
+	changed := p.changed
+	finished()
+	select {
+	case <-changed:
+	default:
+		t.Error("a finished submission woke nobody")
+	}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	p.wait(cancelled) // This hangs if a cancelled run has to wait for the device.
 }
