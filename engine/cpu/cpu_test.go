@@ -12,6 +12,7 @@ import (
 	"sda/engine/internal/kernel"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
+	"sda/internal/property"
 )
 
 // splinters are machines on which even the smallest graph is cut into pieces.
@@ -104,7 +105,8 @@ func (c *chain) layer(h *graph.Node) *graph.Node {
 	case 5:
 		return graph.Sub(h, graph.Mul(graph.Mean(h, axis), c.leaf(1, h.Shape[axis:]...)))
 	case 6:
-		return graph.Slice(graph.Concat(axis, h, graph.Sin(h)), axis, 1, h.Dim(axis)+1)
+		// Gates can make h large, where its own sine would magnify the rounding.
+		return graph.Slice(graph.Concat(axis, h, graph.Sin(graph.Sigmoid(h))), axis, 1, h.Dim(axis)+1)
 	case 7:
 		right := c.leaf(0.3, []int{1, h.Dim(0)}[c.between(0, 1)], h.Dim(4), out)
 		return graph.Reshape(graph.MatMul(graph.Reshape(h, h.Dim(0), -1, h.Dim(4)), right), append(h.Shape[:4:4], out)...)
@@ -117,13 +119,13 @@ func (c *chain) layer(h *graph.Node) *graph.Node {
 }
 
 func TestRandomNetworksAndTheirGradients(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := &chain{T: t, values: map[*graph.Node][]float32{}}
 		h := c.leaf(1, c.between(1, 6), c.between(1, 4), c.between(1, 4), c.between(1, 4), c.between(1, 17))
 		for range c.between(1, 6) {
 			h = c.layer(h)
 		}
-		nodes := append(graph.VJP(h, graph.Sin(h), c.leaves...), h)
+		nodes := append(graph.VJP(h, graph.Sigmoid(h), c.leaves...), h)
 		agree(t, graphtest.Evaluation("network", c.values, nodes...), rapid.SampledFrom(kernel.Sets()).Draw(t, "kernels"))
 	})
 }

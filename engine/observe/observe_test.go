@@ -13,6 +13,7 @@ import (
 	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
+	"sda/internal/property"
 )
 
 var (
@@ -157,7 +158,7 @@ func flowRow(t *rapid.T) observe.Row {
 }
 
 func TestAnyRowsReadTheSameInAGraph(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		rows := rapid.SliceOfN(rapid.Custom(flowRow), 1, 6).Draw(t, "rows")
 		length := observe.Span(rows)
 		set, x := compile(t, flow, length, rows...), graph.Variable(2, length, 2, 8, 8)

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"sda/engine/tensor"
+	"sda/internal/property"
 )
 
 func counting(shape ...int) tensor.Dense {
@@ -45,7 +46,7 @@ func TestFinite(t *testing.T) {
 }
 
 func TestTransposeMovesEveryElement(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		d := counting(rapid.SliceOfN(rapid.IntRange(1, 4), 1, 5).Draw(t, "shape")...)
 		order := rapid.Permutation([]int{0, 1, 2, 3, 4}[:len(d.Shape)]).Draw(t, "order")
 		moved, index := d.Transpose(order...), make([]int, len(order))
@@ -71,7 +72,7 @@ func TestSparseTransposeMatchesTheDenseOne(t *testing.T) {
 		}
 		return d
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := tensor.NewSparse(rapid.IntRange(1, 6).Draw(t, "columns"))
 		entry := rapid.Custom(func(t *rapid.T) tensor.Entry {
 			return tensor.Entry{

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"sda/internal/property"
 )
 
 func TestSpellings(t *testing.T) {
@@ -53,7 +55,7 @@ func TestShortYearsCrossCenturies(t *testing.T) {
 }
 
 func TestDatesInvertInstants(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		c := rapid.SampledFrom([]Calendar{Gregorian, NoLeap, AllLeap, Days360}).Draw(t, "calendar")
 		instant := float64(rapid.Int64Range(-5e10, 5e10).Draw(t, "instant"))
 		if d := c.Date(instant); !c.Has(d) || c.Instant(d) != instant {

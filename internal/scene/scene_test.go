@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"sda/engine/observe"
+	"sda/internal/property"
 )
 
 func frozen() Scene {
@@ -49,7 +50,7 @@ func TestVersion1StillReads(t *testing.T) {
 }
 
 func TestBothFormsKeepEveryBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		s := frozen()
 		s.Model, s.Seed, s.Noise = rapid.String().Draw(t, "model"), rapid.Uint64().Draw(t, "seed"), rapid.Float64Range(0, 1e30).Draw(t, "noise")
 		s.Observations[0].Variable, s.Observations[0].Value = rapid.String().Draw(t, "name"), rapid.Float64().Draw(t, "value")

@@ -7,6 +7,7 @@ import (
 
 	"sda/engine/observe"
 	"sda/engine/state"
+	"sda/internal/property"
 )
 
 var (
@@ -21,7 +22,7 @@ func boardOf(layout state.Layout) Board {
 }
 
 func TestEveryStrokeGivesValidDistinctRowsThatTheEraserCanRemove(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		layout := rapid.SampledFrom([]state.Layout{series, ring, bay, flow}).Draw(t, "layout")
 		board, tool := boardOf(layout), rapid.SampledFrom(append(Tools(layout), Survey)).Draw(t, "tool")
 		nx, ny := layout.Extent()

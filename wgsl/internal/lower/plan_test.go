@@ -10,6 +10,7 @@ import (
 	"sda/engine/graph"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
+	"sda/internal/property"
 )
 
 func plan(t *testing.T, target Target, nodes ...*graph.Node) *Plan {
@@ -91,7 +92,7 @@ func TestBadUpdatesAreErrors(t *testing.T) {
 }
 
 func TestGroupsCoverTheThreads(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		threads := rapid.IntRange(1, MaxBytes/4).Draw(t, "threads")
 		if g := groups(threads, 16); max(g[0], g[1]) > MaxGroups || 16*g[0]*g[1] < threads {
 			t.Fatalf("%v", g)
