@@ -33,7 +33,7 @@ type chain struct {
 
 func newChain(p *posterior) *chain {
 	key := graph.Variable(p.shape[0], graph.KeySize)
-	return &chain{posterior: p, x: graph.Variable(p.shape...), key: key, noise: graph.Noise(key, p.shape[1:]...), scalars: graph.Variable(8)}
+	return &chain{posterior: p, x: graph.Variable(p.shape...), key: key, noise: graph.Noise(key, p.shape[1:]...), scalars: graph.Variable(12)}
 }
 
 // scalar returns the next column of steps.

@@ -33,6 +33,9 @@ type Multistep struct {
 	// about half of Focus. There the posterior is far from Gaussian, and moment
 	// matching leaves members short of their observations.
 	Overshoot float64
+	// Attempts, if 2 or more, spends half of the levels on that many quick
+	// descents, from which a member takes one that fits the observations.
+	Attempts int
 	// Iterations is the number of vector-Jacobian products at each level.
 	Iterations int
 	// Preconditioning is the number of iterations with the Gaussian prior's
@@ -58,11 +61,41 @@ func (s Multistep) overshoot(level float64) float64 {
 	return s.Overshoot / (1 + math.Pow(s.Focus/2/level, 4))
 }
 
+// step is what changes from one step to the next. Noise is the deviation of the
+// fresh noise, share is c, and rough is the share of x in the estimate.
+type step struct {
+	level, overshoot, noise, share, extrapolation, rough float64
+	// An attempt is judged at its end, and hidden if it is not the first. After
+	// the last, the best is resumed.
+	judged, resumed, hidden bool
+}
+
+func (s step) scalars() []float64 {
+	one := map[bool]float64{true: 1}
+	return []float64{s.level, s.overshoot, s.noise, s.share, s.extrapolation, s.rough, one[s.judged], one[s.resumed], one[s.hidden]}
+}
+
+// descent returns the steps from Highest to Lowest.
+func (s Multistep) descent(dispersion float64) (steps []step) {
+	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
+	for i := range s.Levels - 1 {
+		a, b := s.level(i), s.level(i+1)
+		h := math.Log(a / b)
+		steps = append(steps, step{
+			level: a, overshoot: s.overshoot(a), noise: noise,
+			share: 1 - math.Exp(-h*(1+eta)), extrapolation: calibrate(h, eta, dispersion) * min(h/lastH, 1.5),
+		})
+		noise, lastH = b*math.Sqrt(1-math.Exp(-2*eta*h)), h
+	}
+	// At the last level, x has s² too much variance and D as much too little, so
+	// the sample is halfway.
+	return append(steps, step{level: s.Lowest, noise: noise, rough: 0.5})
+}
+
 func (s Multistep) plan(p *posterior) *chain {
 	c := newChain(p)
 	level, overshoot, fresh, share, extrapolation, rough := c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar()
 	previous := graph.Variable(p.shape...)
-	towards := func(from, to, by *graph.Node) *graph.Node { return graph.Add(from, graph.Mul(by, graph.Sub(to, from))) }
 
 	x := graph.Add(c.x, graph.Mul(fresh, c.noise))
 	prior := p.denoise(x, level)
@@ -72,23 +105,28 @@ func (s Multistep) plan(p *posterior) *chain {
 	if s.Overshoot > 0 {
 		d = graph.Add(d, graph.Mul(overshoot, graph.Sub(denoised, prior)))
 	}
-	c.finish(towards(x, d, share), towards(denoised, x, rough), graph.Update{Variable: previous, Value: denoised})
+	next, estimate := towards(x, d, share), towards(denoised, x, rough)
 
 	perStep := float64(len(p.value)) / float64(p.Observations.Length)
 	dispersion := s.Dispersion + s.Inflation/(1+perStep*perStep/16)
-	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
-	for i := range s.Levels - 1 {
-		a, b := s.level(i), s.level(i+1)
-		h := math.Log(a / b)
-		c.steps = append(c.steps, []float64{a, s.overshoot(a), noise, 1 - math.Exp(-h*(1+eta)), calibrate(h, eta, dispersion) * min(h/lastH, 1.5)})
-		noise, lastH = b*math.Sqrt(1-math.Exp(-2*eta*h)), h
+	var steps []step
+	var updates []graph.Update
+	last := s
+	if levels := s.attemptLevels(p); levels > 0 {
+		steps, last = s.attempts(levels, dispersion)
+		next, estimate, updates = keepBest(c, prior, denoised, next, estimate)
 	}
-	// At the last level, x has s² too much variance and D as much too little, so
-	// the sample is halfway.
-	c.steps = append(c.steps, []float64{s.Lowest, 0, noise, 0, 0, 0.5})
+	c.finish(next, estimate, append(updates, graph.Update{Variable: previous, Value: denoised})...)
+	for _, one := range append(steps, last.descent(dispersion)...) {
+		c.steps = append(c.steps, one.scalars())
+	}
 	c.passes = s.Levels
 	if p.observed() {
 		c.passes *= 1 + s.Iterations
 	}
 	return c
+}
+
+func towards(from, to, by *graph.Node) *graph.Node {
+	return graph.Add(from, graph.Mul(by, graph.Sub(to, from)))
 }

@@ -18,8 +18,8 @@ func Fast(m *model.Model) Multistep {
 		s.Highest, s.Lowest, s.Focus, s.Breadth = 10, 0.015, 1.2, 1.2
 	case !m.Gaussian:
 		s.Highest, s.Lowest, s.Focus, s.Breadth = 8, 0.0035, 0.6, 3
-		// Without this, a member now and then settles on the wrong wing.
-		s.Overshoot = 0.5
+		// Without these, a member now and then settles on the wrong wing.
+		s.Overshoot, s.Attempts = 0.5, 4
 	case len(m.Layout.Grid) > 0:
 		// Scattered points settle a user's field at high noise.
 		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 60, 0.01, 2, 2, 6

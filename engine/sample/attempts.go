@@ -1,0 +1,69 @@
+package sample
+
+import (
+	"math"
+
+	"sda/engine/graph"
+)
+
+// Which of several separate trajectories a member follows is settled at high
+// noise, where a Gaussian guidance hardly tells them apart. A member may thus
+// enter one that cannot fit the observations, and no later step gets it out.
+//
+// So a member makes a few quick descents. It keeps the first whose misfit is
+// plausible, or else the one that fits best, and its last descent starts from
+// that. Plausible ones are not ranked, which would count the observations twice.
+const (
+	// judgedAt is the noise level at which an attempt ends.
+	judgedAt = 0.1
+	// resumedAt is the level of the noise that is added to the one kept. It
+	// erases the details, but not the choice of trajectory.
+	resumedAt = 0.6
+	// leastAttemptLevels is the fewest levels in which an attempt is worth making.
+	leastAttemptLevels = 4
+)
+
+// attemptLevels returns the levels of one attempt, or 0 if none are made.
+// Together they take half of the sampler's levels.
+func (s Multistep) attemptLevels(p *posterior) int {
+	if s.Attempts < 2 || !p.observed() || s.Highest <= resumedAt || s.Lowest >= judgedAt || s.Levels/2/s.Attempts < leastAttemptLevels {
+		return 0
+	}
+	return s.Levels / 2 / s.Attempts
+}
+
+// attempts returns the steps of all the attempts, and the descent that follows them.
+func (s Multistep) attempts(levels int, dispersion float64) (steps []step, rest Multistep) {
+	quick := s
+	quick.Levels, quick.Lowest = levels, judgedAt
+	for attempt := range s.Attempts {
+		descent := quick.descent(dispersion)
+		for i := range descent {
+			descent[i].hidden = attempt > 0
+		}
+		descent[levels-1].judged, descent[levels-1].resumed = true, attempt == s.Attempts-1
+		steps = append(steps, descent...)
+	}
+	s.Levels, s.Highest = s.Levels-len(steps), resumedAt
+	return steps, s
+}
+
+// keepBest adds the choice among attempts to a step, which would lead to next and
+// show estimate. Prior and denoised are its estimates before and after guidance.
+func keepBest(c *chain, prior, denoised, next, estimate *graph.Node) (_, _ *graph.Node, updates []graph.Update) {
+	judged, resumed, hidden := c.scalar(), c.scalar(), c.scalar()
+	misfit := c.posterior.misfit(prior)
+	// A sound member's squared misfit is about χ², of mean n and variance 2n.
+	n := float64(misfit.Dim(1))
+	excess := positivePart(graph.Shift(dot(misfit, misfit), -n-math.Sqrt(2*n)))
+	merit := graph.Div(graph.Scalar(1), graph.Shift(excess, 1))
+
+	kept, keptMerit := graph.Variable(denoised.Shape...), graph.Variable(merit.Shape...)
+	take := graph.Mul(judged, positivePart(graph.Sign(graph.Sub(merit, graph.Scale(keptMerit, 1.001)))))
+	best := towards(kept, denoised, like(take, kept))
+	// The next attempt starts from noise alone.
+	return towards(next, graph.Mul(resumed, best), judged), towards(estimate, best, hidden),
+		[]graph.Update{{Variable: kept, Value: best}, {Variable: keptMerit, Value: towards(keptMerit, merit, take)}}
+}
+
+func positivePart(x *graph.Node) *graph.Node { return graph.Scale(graph.Add(x, graph.Abs(x)), 0.5) }
