@@ -95,7 +95,7 @@ func (a *app) saveTable() {
 
 // photograph draws the figure as a desktop shows it, whatever the screen.
 func (a *app) photograph(p view.Picture, scale float64) *image.RGBA {
-	p.Hollow, p.Cursor, p.Next = false, nil, nil
+	p.Exported, p.Hollow, p.Cursor, p.Next = true, false, nil, nil
 	const width = 1100
 	height, share := 500.0, map[view.Kind]float64{view.Series: 0.65, view.Table: 1, view.Diagram: 0.55, view.Map: 0.5}[p.Kind()]
 	switch p.Kind() {

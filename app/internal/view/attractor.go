@@ -39,7 +39,9 @@ func (p *Picture) drawAttractor(c draw.Canvas, in draw.Rect) {
 	})
 	p.drawTripod(c, xy(in.X+40, in.Bottom()-36))
 	c.Text("State space", in.X+8, in.Y+16, p.title(0))
-	c.Text("drag to turn", in.Right()-8, in.Y+16, p.note(draw.Right))
+	if !p.Exported {
+		c.Text("drag to turn", in.Right()-8, in.Y+16, p.note(draw.Right))
+	}
 }
 
 // project turns a vector by the yaw about the third axis, then tilts it by the pitch.

@@ -34,7 +34,9 @@ func (f field) Draw(c draw.Canvas) {
 		title = fmt.Sprintf("Member %d of %d", f.Member%count+1, count)
 	}
 	c.Text(title, f.X, f.Y-12, f.title(0))
-	c.Text("paint here", f.Right(), f.Y-12, f.note(draw.Right))
+	if !f.Exported {
+		c.Text("paint here", f.Right(), f.Y-12, f.note(draw.Right))
+	}
 	f.drawPointers(c, f, f.Next != nil)
 }
 

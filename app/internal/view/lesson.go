@@ -38,15 +38,25 @@ func (p *Picture) miniature(in draw.Rect) draw.Rect {
 	return in
 }
 
-// drawMiniature draws a field, or the first time series with its observations.
+// drawMiniature draws a field, or one time series with its observations.
 func (p *Picture) drawMiniature(c draw.Canvas, in draw.Rect, trajectory tensor.Dense) {
 	if p.Kind().IsField() {
 		p.newPlane(in).show(c, trajectory, 0, "")
 		return
 	}
-	l := p.newLane(p.Variable, in)
+	l := p.newLane(p.firstObserved(), in)
 	c.Clip(in, func() { c.Stroke(l.line(trajectory), draw.Pen{Colour: p.Theme.Modes[0], Width: 1.5}) })
 	l.drawRows(c)
+}
+
+// firstObserved returns the variable of the first observation, or else the first one shown.
+func (p *Picture) firstObserved() int {
+	if len(p.Rows) > 0 {
+		if variable, _, ok := p.Model.Layout.Find(p.Rows[0].Variable); ok {
+			return variable
+		}
+	}
+	return p.Variable
 }
 
 // DrawWindows draws the member shown, over windows that cover it.

@@ -64,6 +64,8 @@ type Picture struct {
 	Marked, Stale bool
 	// Hollow leaves out the main map, for the GPU to paint from behind.
 	Hollow bool
+	// Exported leaves out the hints on what a pointer can do.
+	Exported bool
 	// Next is where to observe next, and Cursor is the keyboard's pointer.
 	Next   *sketch.Spot
 	Cursor *draw.Point

@@ -3,11 +3,13 @@ package view
 import (
 	"image"
 	"math"
+	"strings"
 	"testing"
 
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
 	"sda/engine/model"
+	"sda/engine/observe"
 	"sda/engine/state"
 )
 
@@ -26,6 +28,37 @@ func TestLocateUndoesPlace(t *testing.T) {
 		got := surface.Locate(surface.Place(spot), nil)
 		if math.Abs(got.Step-spot.Step)+math.Abs(got.X-spot.X)+math.Abs(got.Y-spot.Y)+math.Abs(got.Value-spot.Value) > 1e-9 || got.Variable != spot.Variable {
 			t.Errorf("%s: %+v became %+v", p.Kind(), spot, got)
+		}
+	}
+}
+
+func TestTheLessonShowsAnObservedVariable(t *testing.T) {
+	p := pictureOf([]string{"a", "b"})
+	unobserved := p.firstObserved()
+	p.Rows = []observe.Row{{Variable: "b"}}
+	if unobserved != 0 || p.firstObserved() != 1 {
+		t.Errorf("it shows variable %d without observations, and %d with one of b", unobserved, p.firstObserved())
+	}
+}
+
+type textCatcher struct {
+	draw.Canvas
+	text string
+}
+
+func (c *textCatcher) Stroke(*draw.Path, draw.Pen)                 {}
+func (c *textCatcher) Fill(*draw.Path, draw.Colour)                {}
+func (c *textCatcher) Image(*image.RGBA, draw.Rect, bool)          {}
+func (c *textCatcher) Clip(_ draw.Rect, paint func())              { paint() }
+func (c *textCatcher) Text(text string, _, _ float64, _ draw.Font) { c.text += text }
+
+func TestAnExportedPictureHasNoHints(t *testing.T) {
+	for _, exported := range []bool{false, true} {
+		p, c := pictureOf([]string{"h"}, 30, 9), &textCatcher{}
+		p.Exported = exported
+		p.Surface(draw.Rect{W: 600, H: 400}).Draw(c)
+		if strings.Contains(c.text, "paint here") == exported {
+			t.Errorf("exported is %v, and the picture says %q", exported, c.text)
 		}
 	}
 }
