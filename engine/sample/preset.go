@@ -7,7 +7,7 @@ func Fast(m *model.Model) Multistep {
 	s := Multistep{Levels: 64, Stochasticity: 100, Dispersion: 1, Iterations: 1}
 	switch {
 	case m.Layout.IsFlow():
-		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 50, 0.02, 5, 1.3, 3
+		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 30, 0.02, 1, 1.7, 3
 		// These were tuned for the shipped network, and so hold only for its kind.
 		if m.System == "kolmogorov" && m.Gaussian {
 			s.Dispersion, s.Inflation, s.Overshoot = 0.85, 0.5, 0.8
@@ -23,6 +23,8 @@ func Fast(m *model.Model) Multistep {
 	case len(m.Layout.Grid) > 0:
 		// Scattered points settle a user's field at high noise.
 		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 60, 0.01, 2, 2, 6
+		// The Gaussian cannot see a drift across a bounded grid, and so preconditions poorly.
+		s.Levels, s.Iterations = 32, 3
 	default:
 		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 60, 0.01, 1, 3, 6
 	}
