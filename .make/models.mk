@@ -4,8 +4,8 @@
 # On a GPU, use BACKEND=cuda.
 BACKEND ?= native
 
-RETRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out out/$(1).safetensors $(2) \
-	$(if $(wildcard out/$(1).safetensors.checkpoint),--resume) && cp out/$(1).safetensors web/models/
+TRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out $(2) $(3) $(if $(wildcard $(2).checkpoint),--resume)
+RETRAIN = $(call TRAIN,$(1),out/$(1).safetensors,$(2)) && cp out/$(1).safetensors web/models/
 
 .PHONY: model-lorenz63 model-lorenz96 model-kolmogorov xla
 
@@ -15,11 +15,22 @@ model-lorenz63: build
 model-lorenz96: build
 	$(call RETRAIN,lorenz96,--steps 14000)
 
-model-kolmogorov: build out/flow.npy
-	$(call RETRAIN,kolmogorov,--data out/flow.npy --seed 1 --minutes 90)
+# The flow is trained in two rounds, each on a simulation of its own.
+model-kolmogorov: build out/first.safetensors out/flow2.npy
+	$(call RETRAIN,kolmogorov,--data out/flow2.npy --from out/first.safetensors --seed 2 --rate 0.004 --minutes 85)
+
+# Only a finished round gets this name.
+out/first.safetensors: out/flow.npy
+	$(call TRAIN,kolmogorov,out/round1.safetensors,--data $< --seed 1 --minutes 90)
+	cp out/round1.safetensors $@
+
+FLOW = bin/sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --out $@
 
 out/flow.npy: | build
-	bin/sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --seed 1 --out $@
+	$(FLOW) --seed 1
+
+out/flow2.npy: | build
+	$(FLOW) --seed 2
 
 # XLA's plugin for the CPU, for Linux on x86-64. To use it:
 #   export PJRT_PLUGIN_LIBRARY_PATH=$PWD/.tools/xla
