@@ -108,27 +108,6 @@ func Constant(value tensor.Dense) *Node {
 // Scalar returns a constant of shape [1], which broadcasts against anything.
 func Scalar(v float64) *Node { return Constant(tensor.Of([]float32{float32(v)}, 1)) }
 
-// Sorted returns the nodes that the roots depend on, operands first.
-func Sorted(roots ...*Node) []*Node {
-	var order []*Node
-	seen := map[*Node]bool{}
-	var visit func(n *Node)
-	visit = func(n *Node) {
-		if seen[n] {
-			return
-		}
-		seen[n] = true
-		for _, in := range n.In {
-			visit(in)
-		}
-		order = append(order, n)
-	}
-	for _, root := range roots {
-		visit(root)
-	}
-	return order
-}
-
 func require(ok bool, op Op, operands ...*Node) {
 	if ok {
 		return

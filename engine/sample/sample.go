@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
@@ -100,6 +101,8 @@ func Run(ctx context.Context, on graph.Executor, problem Problem, settings Setti
 func (c *chain) run(ctx context.Context, settings Settings, at *Progress) ([]float32, error) {
 	if at.First > 0 {
 		c.reset(at.Program)
+		// The collector waits for garbage in proportion to the program's memory, which is large.
+		runtime.GC()
 	}
 	for step := range c.steps {
 		c.prepare(at.Program, step, settings.Seed, settings.First+at.First)
