@@ -26,8 +26,8 @@ type Multistep struct {
 	// Dispersion is the variance that the steps would give a Gaussian, over its
 	// true variance: 1, unless a model's own error scatters its samples.
 	Dispersion float64
-	// Inflation is added to Dispersion where there are no observations, and fades
-	// out past a few a step. It offsets a small network's drift towards calm flows.
+	// Inflation is added to Dispersion where there are no observations, and half
+	// of it at 30 a step. It offsets a small network's drift towards calm flows.
 	Inflation float64
 	// Overshoot lengthens the guidance's pull by that share, under 1, at the levels above
 	// about half of Focus. There the posterior is far from Gaussian, and moment
@@ -107,8 +107,8 @@ func (s Multistep) plan(p *posterior) *chain {
 	}
 	next, estimate := towards(x, d, share), towards(denoised, x, rough)
 
-	perStep := float64(len(p.value)) / float64(p.Observations.Length)
-	dispersion := s.Dispersion + s.Inflation/(1+perStep*perStep/16)
+	density := float64(len(p.value)) / float64(p.Observations.Length) / 30
+	dispersion := s.Dispersion + s.Inflation/(1+density*density)
 	var steps []step
 	var updates []graph.Update
 	last := s

@@ -10,7 +10,7 @@ func Fast(m *model.Model) Multistep {
 		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 30, 0.02, 1, 1.7, 3
 		// These were tuned for the shipped network, and so hold only for its kind.
 		if m.System == "kolmogorov" && m.Gaussian {
-			s.Dispersion, s.Inflation, s.Overshoot = 0.85, 0.5, 0.8
+			s.Dispersion, s.Inflation, s.Overshoot = 0.75, 0.55, 0.8
 		}
 	case m.System == "lorenz96":
 		// Phases and signs are settled near s = 1, and the Gaussian's covariance

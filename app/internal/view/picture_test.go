@@ -41,6 +41,14 @@ func TestTheLessonShowsAnObservedVariable(t *testing.T) {
 	}
 }
 
+func TestAUsersColoursSpanTheObservations(t *testing.T) {
+	p := pictureOf([]string{"h", "g"}, 3, 2)
+	p.Rows = []observe.Row{{Variable: "h", Value: 9}, {Variable: "g", Value: -50}}
+	if low, high := p.Range(); low != -2.75 || high != 9 {
+		t.Errorf("the colours run from %v to %v", low, high)
+	}
+}
+
 type textCatcher struct {
 	draw.Canvas
 	text string
@@ -74,7 +82,7 @@ func TestAMapHasXRightwardsAndYUpwards(t *testing.T) {
 	p, c := pictureOf([]string{"h"}, 3, 2), &imageCatcher{}
 	p.Masked = []bool{true, false, false, false, false, false}
 	p.newPlane(draw.Rect{W: 30, H: 20}).paint(c, []float32{0, 0, 0, 0, 0, 100}, 0, true)
-	if topRight := c.pixels.RGBAAt(2, 0); topRight.R != p.Theme.Field[255][0] || c.pixels.RGBAAt(0, 1).A != 0 {
+	if topRight := c.pixels.RGBAAt(2, 0); topRight.R != p.Theme.Field[255][0] || c.pixels.RGBAAt(0, 1) != maskGrey {
 		t.Errorf("the pixels are %v", c.pixels.Pix)
 	}
 }

@@ -2,12 +2,17 @@ package view
 
 import (
 	"image"
+	"image/color"
 	"math"
 
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
+	"sda/engine/observe"
 	"sda/engine/tensor"
 )
+
+// maskGrey is in the colour scale of neither theme.
+var maskGrey = color.RGBA{R: 140, G: 140, B: 140, A: 255}
 
 // A plane is a field's cells laid over a rectangle. Its columns and rows are a
 // map's x and y, or a diagram's steps and x. Rows count upwards.
@@ -31,7 +36,17 @@ func (p *Picture) Range() (low, high float64) {
 		return -1.25 * p.Model.Std[0], 1.25 * p.Model.Std[0]
 	}
 	mean, std := p.Model.Mean[p.Variable], p.Model.Std[p.Variable]
-	return mean - 2.75*std, mean + 2.75*std
+	low, high = mean-2.75*std, mean+2.75*std
+	if p.Model.System != "" {
+		return low, high
+	}
+	// A user's deviation leaves out the season and the mean's pattern, which the observations show.
+	for _, r := range p.Rows {
+		if variable, _, ok := p.Model.Layout.Find(r.Variable); ok && variable == p.Variable && r.Minus == nil && r.Response == observe.Linear {
+			low, high = min(low, r.Value), max(high, r.Value)
+		}
+	}
+	return low, high
 }
 
 // at returns the centre of a cell.
@@ -57,7 +72,7 @@ func (pl plane) slice(trajectory tensor.Dense) []float32 {
 	return trajectory.At(pl.Step).Data
 }
 
-// paint colours the plane by its values plus an offset. NaN and masked cells stay clear.
+// paint colours the plane by its values plus an offset. NaN stays clear.
 func (pl plane) paint(c draw.Canvas, values []float32, offset float64, smooth bool) {
 	const mostColumns = 2048
 	low, high := pl.Range()
@@ -66,7 +81,9 @@ func (pl plane) paint(c draw.Canvas, values []float32, offset float64, smooth bo
 	for column := range pixels.Rect.Dx() {
 		for row := range pl.rows {
 			i := column*stride*pl.rows + row
-			if v := float64(values[i]); !math.IsNaN(v) && (pl.Masked == nil || !pl.Masked[i%len(pl.Masked)]) {
+			if pl.Masked != nil && pl.Masked[i%len(pl.Masked)] {
+				pixels.SetRGBA(column, pl.rows-1-row, maskGrey)
+			} else if v := float64(values[i]); !math.IsNaN(v) {
 				copy(pixels.Pix[pixels.PixOffset(column, pl.rows-1-row):], pl.Theme.Field[draw.Shade((v+offset-low)/(high-low))][:])
 			}
 		}
