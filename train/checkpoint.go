@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"sda/engine"
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/atomicfile"
@@ -72,12 +73,8 @@ func load(m *model.Model, o optimiser, path string) (map[string]tensor.Dense, er
 
 // inherit gives m the tensors of a trained model, and puts that model's command
 // before its own.
-func inherit(m *model.Model, path string) error {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	parent, err := model.Decode(path, data)
+func inherit(m *model.Model, o optimiser, path string) error {
+	parent, err := engine.Load(path)
 	if err != nil {
 		return err
 	}
@@ -85,7 +82,7 @@ func inherit(m *model.Model, path string) error {
 		return fmt.Errorf("%s: the model is of other data or another network; it was trained by: %s", path, parent.Training.Command)
 	}
 	// The file may be a checkpoint.
-	for _, s := range newOptimiser(parent.Parameters()).slots {
+	for _, s := range o.slots {
 		for name := range s.arrays() {
 			delete(parent.Tensors, name)
 		}

@@ -75,7 +75,7 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	case t.options.Resume:
 		arrays, err = load(m, t.optimiser, t.options.Checkpoint)
 	case t.options.From != "":
-		err = inherit(m, t.options.From)
+		err = inherit(m, t.optimiser, t.options.From)
 		arrays = t.optimiser.startingAt(m.Tensors)
 	default:
 		arrays, err = t.initialise(ctx, covariance)

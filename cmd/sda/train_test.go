@@ -17,11 +17,7 @@ import (
 
 func readModel(t *testing.T, path string) *model.Model {
 	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := model.Decode(path, data)
+	m, err := loadModel(path)
 	if err != nil {
 		t.Fatal(err)
 	}

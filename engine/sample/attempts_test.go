@@ -3,7 +3,6 @@ package sample_test
 import (
 	"testing"
 
-	"sda/engine/cpu"
 	"sda/engine/metric"
 	"sda/engine/model"
 	"sda/engine/observe"
@@ -26,7 +25,7 @@ func withAttempts(t *testing.T, attempts int, set *observe.Set) tensor.Dense {
 	m := sure(model.Decode("lorenz63", file))
 	sampler := sample.Fast(m)
 	sampler.Attempts = attempts
-	result := sure(sample.Run(t.Context(), cpu.New(), sample.Problem{Model: m, Observations: set}, sample.Settings{Sampler: sampler, Members: 64, Seed: 1}))
+	result := draw(t, sample.Problem{Model: m, Observations: set}, sample.Settings{Sampler: sampler, Members: 64, Seed: 1})
 	if result.Passes != 128 {
 		t.Errorf("%d attempts take %d passes", attempts, result.Passes)
 	}
