@@ -12,6 +12,7 @@ import (
 	"sda/engine/sample"
 	"sda/internal/browser/inside"
 	"sda/internal/graphtest"
+	"sda/internal/modeltest"
 )
 
 func shipped(t *testing.T, name string) *model.Model {
@@ -84,6 +85,22 @@ func sampling(t *testing.T, m *model.Model, observations int, watch func(sample.
 
 func TestASamplerRunAgreesWithGo(t *testing.T) {
 	c := once(sampling(t, shipped(t, "lorenz63"), 5, nil))
+	onEachTarget(t, func(t *testing.T, e *Executor) { agree(t, e, c) })
+}
+
+func TestAFlowSampledThroughViewsAgreesWithGo(t *testing.T) {
+	m := modeltest.Odd()[6]
+	m.System = "kolmogorov"
+	set, err := observe.Compile([]observe.Row{{Step: 1, Variable: "v", X: 2, Y: 5, Value: 4, Std: 0.5}}, m.Layout, 4)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sampler := sample.Fast(m)
+	sampler.Levels = 4
+	c := once(graphtest.Case{Name: "views", Run: func(ctx context.Context, on graph.Executor) ([][]float32, error) {
+		result, err := sample.Run(ctx, on, sample.Problem{Model: m, Observations: set}, sample.Settings{Sampler: sampler, Members: 2, Seed: 3})
+		return [][]float32{result.Ensemble.Data}, err
+	}})
 	onEachTarget(t, func(t *testing.T, e *Executor) { agree(t, e, c) })
 }
 

@@ -29,6 +29,8 @@ type chain struct {
 	used    int
 	steps   [][]float64
 	passes  int
+	// view, if not nil, changes at each step too.
+	view *view
 }
 
 func newChain(p *posterior) *chain {
@@ -40,6 +42,14 @@ func newChain(p *posterior) *chain {
 func (c *chain) scalar() *graph.Node {
 	c.used++
 	return graph.Slice(c.scalars, 0, c.used-1, c.used)
+}
+
+// denoise applies the model, through the view if there is one.
+func (c *chain) denoise(x, level *graph.Node) *graph.Node {
+	if c.view == nil {
+		return c.posterior.denoise(x, level)
+	}
+	return c.view.denoise(c.posterior, x, level)
 }
 
 // finish states a step's results.
@@ -68,4 +78,7 @@ func (c *chain) prepare(program graph.Program, step int, seed uint64, first int)
 	}
 	program.Write(c.scalars, scalars)
 	program.Write(c.key, keys)
+	if c.view != nil {
+		c.view.write(program, step)
+	}
 }

@@ -114,6 +114,8 @@ func TestSamplersMatchTheKalmanSmoother(t *testing.T) {
 	}
 	unprepared := sample.Fast(m)
 	unprepared.Preconditioning, unprepared.Iterations = 0, 3
+	gentle := sample.Fast(m)
+	gentle.Late = 5
 	for _, c := range []struct {
 		name    string
 		sampler sample.Sampler
@@ -122,6 +124,7 @@ func TestSamplersMatchTheKalmanSmoother(t *testing.T) {
 	}{
 		{"fast", sample.Fast(m), three, 1},
 		{"fast, without preconditioning", unprepared, three, 1},
+		{"fast, with less noise late", gentle, three, 1},
 		{"fast, prior", sample.Fast(m), nil, 1},
 		{"fast, many copies", sample.Fast(m), three, 40},
 		// Algorithm 3 only approximates the likelihood, and Langevin steps are only

@@ -21,13 +21,15 @@ type Multistep struct {
 	// closest together at Focus, and twice as far apart at Breadth from it in ln s.
 	Levels                          int
 	Highest, Lowest, Focus, Breadth float64
-	// Stochasticity is η.
-	Stochasticity float64
+	// Stochasticity is η. Late, if positive, takes its place at the levels below about
+	// Focus. Fresh noise lets a member find its observations, but it also trades
+	// the member's own details for the model's bias.
+	Stochasticity, Late float64
 	// Dispersion is the variance that the steps would give a Gaussian, over its
 	// true variance: 1, unless a model's own error scatters its samples.
 	Dispersion float64
 	// Inflation is added to Dispersion where there are no observations, and half
-	// of it at 30 a step. It offsets a small network's drift towards calm flows.
+	// of it at 16 a step. It offsets a small network's drift towards calm flows.
 	Inflation float64
 	// Overshoot lengthens the guidance's pull by that share, under 1, at the levels above
 	// about half of Focus. There the posterior is far from Gaussian, and moment
@@ -41,11 +43,14 @@ type Multistep struct {
 	// Preconditioning is the number of iterations with the Gaussian prior's
 	// covariance that prepare each of those. They run no network.
 	Preconditioning int
+	// Symmetric shows a model of the Kolmogorov flow each level shifted and
+	// mirrored in another way, which averages its errors. Other models ignore it.
+	Symmetric bool
 }
 
 func (s Multistep) check() error {
 	falling := s.Highest > s.Lowest && s.Lowest > 0 && s.Focus > 0 && s.Breadth > 0
-	stable := s.Stochasticity >= 0 && s.Dispersion > 0 && s.Inflation >= 0 && s.Overshoot >= 0 && s.Overshoot < 1
+	stable := s.Stochasticity >= 0 && s.Late >= 0 && s.Dispersion > 0 && s.Inflation >= 0 && s.Overshoot >= 0 && s.Overshoot < 1
 	if s.Levels < 2 || s.Levels > maxSteps || !falling || !stable || s.Iterations < 1 {
 		return errors.New("the fast sampler needs 2 to 100,000 falling noise levels, a positive dispersion, an overshoot under 1 and at least one iteration")
 	}
@@ -59,6 +64,14 @@ func (s Multistep) level(i int) float64 {
 
 func (s Multistep) overshoot(level float64) float64 {
 	return s.Overshoot / (1 + math.Pow(s.Focus/2/level, 4))
+}
+
+func (s Multistep) stochasticity(level float64) float64 {
+	if s.Late == 0 {
+		return s.Stochasticity
+	}
+	late := 1 / (1 + math.Pow(level/s.Focus, 4))
+	return math.Pow(s.Stochasticity, 1-late) * math.Pow(s.Late, late)
 }
 
 // step is what changes from one step to the next. Noise is the deviation of the
@@ -77,10 +90,10 @@ func (s step) scalars() []float64 {
 
 // descent returns the steps from Highest to Lowest.
 func (s Multistep) descent(dispersion float64) (steps []step) {
-	eta, noise, lastH := s.Stochasticity, s.Highest, math.Inf(1)
+	noise, lastH := s.Highest, math.Inf(1)
 	for i := range s.Levels - 1 {
 		a, b := s.level(i), s.level(i+1)
-		h := math.Log(a / b)
+		h, eta := math.Log(a/b), s.stochasticity(a)
 		steps = append(steps, step{
 			level: a, overshoot: s.overshoot(a), noise: noise,
 			share: 1 - math.Exp(-h*(1+eta)), extrapolation: calibrate(h, eta, dispersion) * min(h/lastH, 1.5),
@@ -94,11 +107,14 @@ func (s Multistep) descent(dispersion float64) (steps []step) {
 
 func (s Multistep) plan(p *posterior) *chain {
 	c := newChain(p)
+	if s.Symmetric && isKolmogorov(p.Model) {
+		c.view = newView(p)
+	}
 	level, overshoot, fresh, share, extrapolation, rough := c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar(), c.scalar()
 	previous := graph.Variable(p.shape...)
 
 	x := graph.Add(c.x, graph.Mul(fresh, c.noise))
-	prior := p.denoise(x, level)
+	prior := c.denoise(x, level)
 	denoised := p.guided(momentMatching(s.Iterations, s.Preconditioning), x, prior, level)
 	d := graph.Add(denoised, graph.Mul(extrapolation, graph.Sub(denoised, previous)))
 	// The overshoot is kept out of the extrapolation, with which it would oscillate.
@@ -107,7 +123,7 @@ func (s Multistep) plan(p *posterior) *chain {
 	}
 	next, estimate := towards(x, d, share), towards(denoised, x, rough)
 
-	density := float64(len(p.value)) / float64(p.Observations.Length) / 30
+	density := float64(len(p.value)) / float64(p.Observations.Length) / 16
 	dispersion := s.Dispersion + s.Inflation/(1+density*density)
 	var steps []step
 	var updates []graph.Update

@@ -8,9 +8,11 @@ func Fast(m *model.Model) Multistep {
 	switch {
 	case m.Layout.IsFlow():
 		s.Highest, s.Lowest, s.Focus, s.Breadth, s.Preconditioning = 30, 0.02, 1, 1.7, 3
+		s.Symmetric = isKolmogorov(m)
 		// These were tuned for the shipped network, and so hold only for its kind.
-		if m.System == "kolmogorov" && m.Gaussian {
-			s.Dispersion, s.Inflation, s.Overshoot = 0.75, 0.55, 0.8
+		if isKolmogorov(m) && m.Gaussian {
+			s.Focus, s.Breadth, s.Late = 2, 1.5, 5
+			s.Dispersion, s.Inflation, s.Overshoot = 0.8, 0.75, 0.9
 		}
 	case m.System == "lorenz96":
 		// Phases and signs are settled near s = 1, and the Gaussian's covariance

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"sda/engine/tensor"
+	"sda/internal/symmetry"
 )
 
 // swapWings is Lorenz 1963's symmetry (a, b, c) → (-a, -b, c), half of the time.
@@ -26,28 +27,18 @@ func rotateRing(window tensor.Dense, random *rand.Rand) {
 	}
 }
 
-// moveFlow applies a motion that leaves the forcing sin(4y) on u as it is: any
-// shift in x, whole periods in y, and a mirror in either axis. Each mirror turns
-// the forcing over, which half a period in y undoes.
+// moveFlow applies any one of the flow's symmetries.
 func moveFlow(window tensor.Dense, random *rand.Rand) {
 	nx, ny := window.Shape[2], window.Shape[3]
-	mirror := [2]int{random.IntN(2), random.IntN(2)}
-	period := ny / 4
-	shiftX, shiftY := random.IntN(nx), period*random.IntN(4)+period/2*(mirror[0]+mirror[1])
-	from := func(i, n, shift, mirrored int) int {
-		if mirrored == 1 {
-			i = n - 1 - i
-		}
-		return (i + shift) % n
-	}
+	motion := symmetry.Flow{Mirror: [2]int{random.IntN(2), random.IntN(2)}, Cells: random.IntN(nx), Periods: random.IntN(symmetry.Periods)}
 	old := make([]float32, nx*ny)
 	for plane := range window.Shape[0] * 2 {
-		values, sign := window.Data[plane*nx*ny:][:nx*ny], float32(1-2*mirror[plane%2])
+		values, sign := window.Data[plane*nx*ny:][:nx*ny], motion.Sign(plane%2)
 		copy(old, values)
 		for x := range nx {
-			row := old[from(x, nx, shiftX, mirror[0])*ny:]
+			row := old[motion.FromX(x, nx)*ny:]
 			for y := range ny {
-				values[x*ny+y] = sign * row[from(y, ny, shiftY, mirror[1])]
+				values[x*ny+y] = sign * row[motion.FromY(y, ny)]
 			}
 		}
 	}
