@@ -29,7 +29,7 @@ type Multistep struct {
 	// true variance: 1, unless a model's own error scatters its samples.
 	Dispersion float64
 	// Inflation is added to Dispersion where there are no observations, and half
-	// of it at 16 a step. It offsets a small network's drift towards calm flows.
+	// of it at 20 a step. It offsets a small network's drift towards calm flows.
 	Inflation float64
 	// Overshoot lengthens the guidance's pull by that share, under 1, at the levels above
 	// about half of Focus. There the posterior is far from Gaussian, and moment
@@ -123,7 +123,7 @@ func (s Multistep) plan(p *posterior) *chain {
 	}
 	next, estimate := towards(x, d, share), towards(denoised, x, rough)
 
-	density := float64(len(p.value)) / float64(p.Observations.Length) / 16
+	density := float64(len(p.value)) / float64(p.Observations.Length) / 20
 	dispersion := s.Dispersion + s.Inflation/(1+density*density)
 	var steps []step
 	var updates []graph.Update

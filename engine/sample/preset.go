@@ -12,7 +12,7 @@ func Fast(m *model.Model) Multistep {
 		// These were tuned for the shipped network, and so hold only for its kind.
 		if isKolmogorov(m) && m.Gaussian {
 			s.Focus, s.Breadth, s.Late = 2, 1.5, 5
-			s.Dispersion, s.Inflation, s.Overshoot = 0.8, 0.75, 0.9
+			s.Dispersion, s.Inflation, s.Overshoot = 0.8, 0.72, 0.9
 		}
 	case m.System == "lorenz96":
 		// Phases and signs are settled near s = 1, and the Gaussian's covariance
