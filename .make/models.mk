@@ -15,22 +15,21 @@ model-lorenz63: build
 model-lorenz96: build
 	$(call RETRAIN,lorenz96,--steps 14000)
 
-# The flow is trained in two rounds, each on a simulation of its own.
-model-kolmogorov: build out/first.safetensors out/flow2.npy
-	$(call RETRAIN,kolmogorov,--data out/flow2.npy --from out/first.safetensors --seed 2 --rate 0.004 --minutes 85)
+# The flow is trained in three rounds, each on a simulation of its own.
+model-kolmogorov: build out/second.safetensors out/flow3.npy
+	$(call RETRAIN,kolmogorov,--data out/flow3.npy --from out/second.safetensors --seed 3 --rate 0.002 --batch 8 --minutes 95)
 
-# Only a finished round gets this name.
-out/first.safetensors: out/flow.npy
+# Only finished rounds get these names.
+out/first.safetensors: out/flow1.npy
 	$(call TRAIN,kolmogorov,out/round1.safetensors,--data $< --seed 1 --minutes 90)
 	cp out/round1.safetensors $@
 
-FLOW = bin/sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --out $@
+out/second.safetensors: out/flow2.npy out/first.safetensors
+	$(call TRAIN,kolmogorov,out/round2.safetensors,--data $< --from out/first.safetensors --seed 2 --rate 0.004 --minutes 85)
+	cp out/round2.safetensors $@
 
-out/flow.npy: | build
-	$(FLOW) --seed 1
-
-out/flow2.npy: | build
-	$(FLOW) --seed 2
+out/flow%.npy: | build
+	bin/sda simulate kolmogorov --resolution 128 --trajectories 32 --length 448 --seed $* --out $@
 
 # XLA's plugin for the CPU, for Linux on x86-64. To use it:
 #   export PJRT_PLUGIN_LIBRARY_PATH=$PWD/.tools/xla
