@@ -7,7 +7,6 @@ import (
 
 	"sda/engine/cpu"
 	"sda/engine/graph"
-	"sda/engine/model"
 	"sda/internal/graphtest"
 	"sda/internal/modeltest"
 	"sda/web"
@@ -45,12 +44,7 @@ func TestGomlxAgreesOnEveryOperation(t *testing.T) {
 func TestGomlxAgreesOnWholeModels(t *testing.T) {
 	models := modeltest.Odd()
 	for _, name := range web.ModelNames() {
-		file, _ := web.Model(name)
-		m, err := model.Decode(name, file)
-		if err != nil {
-			t.Fatal(err)
-		}
-		models = append(models, m)
+		models = append(models, modeltest.Shipped(name))
 	}
 	for _, on := range gomlxBackends(t) {
 		for _, m := range models {

@@ -4,13 +4,12 @@ import (
 	"testing"
 
 	"sda/engine/metric"
-	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/sample"
 	"sda/engine/system"
 	"sda/engine/tensor"
+	"sda/internal/modeltest"
 	"sda/internal/scenario"
-	"sda/web"
 )
 
 func sure[T any](value T, err error) T {
@@ -20,9 +19,14 @@ func sure[T any](value T, err error) T {
 	return value
 }
 
+// twin simulates a truth, and observes it as a scenario does.
+func twin(t *testing.T, sys system.System, setting scenario.Scenario, seed uint64) (tensor.Dense, *observe.Set) {
+	truth := sure(system.Simulate(t.Context(), sys, 0, 1, setting.Length, seed, nil)).At(0)
+	return truth, sure(observe.Compile(sure(setting.Observe(sys.Layout, truth, seed)), sys.Layout, setting.Length))
+}
+
 func withAttempts(t *testing.T, attempts int, set *observe.Set) tensor.Dense {
-	file, _ := web.Model("lorenz63")
-	m := sure(model.Decode("lorenz63", file))
+	m := modeltest.Shipped("lorenz63")
 	sampler := sample.Fast(m)
 	sampler.Attempts = attempts
 	result := draw(t, sample.Problem{Model: m, Observations: set}, sample.Settings{Sampler: sampler, Members: 64, Seed: 1})
@@ -35,8 +39,7 @@ func withAttempts(t *testing.T, attempts int, set *observe.Set) tensor.Dense {
 // The readings of c are too low for a change of wing, which a single descent often makes all the same.
 func TestAttemptsAvoidAChangeOfWingThatTheObservationsForbid(t *testing.T) {
 	lorenz, setting := sure(system.Named("lorenz63")), sure(scenario.Named("lorenz63", "multimodal"))
-	truth := sure(system.Simulate(t.Context(), lorenz, 0, 1, setting.Length, 5, nil)).At(0)
-	set := sure(observe.Compile(sure(setting.Observe(lorenz.Layout, truth, 5)), lorenz.Layout, setting.Length))
+	_, set := twin(t, lorenz, setting, 5)
 	changes := func(ensemble tensor.Dense) (n int) {
 		for member := range ensemble.Shape[0] {
 			if run := ensemble.At(member); run.At(11).Data[0]*run.At(38).Data[0] < 0 {

@@ -7,12 +7,11 @@ import (
 	"sda/engine/cpu"
 	"sda/engine/graph"
 	"sda/engine/metric"
-	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
-	"sda/web"
+	"sda/internal/modeltest"
 )
 
 // A view that was no symmetry of the flow would be denoised worse than the flow
@@ -25,9 +24,7 @@ func TestViewsAreDenoisedEquallyWellAndTheirMeanBetter(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	file, _ := web.Model("kolmogorov")
-	m, err := model.Decode("kolmogorov", file)
-	check(err)
+	m := modeltest.Shipped("kolmogorov")
 	flow, err := system.Kolmogorov(128)
 	check(err)
 	run, err := system.Simulate(t.Context(), flow, 0, 1, m.Window, 9, nil)

@@ -1,4 +1,4 @@
-// Package modeltest makes small models of every kind, for tests.
+// Package modeltest gives tests small models of every kind, and the shipped ones.
 package modeltest
 
 import (
@@ -12,7 +12,18 @@ import (
 	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/graphtest"
+	"sda/web"
 )
+
+// Shipped returns the shipped model of that name.
+func Shipped(name string) *model.Model {
+	file, _ := web.Model(name) // Without a file, decoding fails.
+	m, err := model.Decode(name, file)
+	if err != nil {
+		panic(err)
+	}
+	return m
+}
 
 // Odd returns a model of each kind of network, prior and grid, of awkward sizes.
 // Their weights are random, the last layer's too.

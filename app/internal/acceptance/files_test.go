@@ -13,6 +13,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/state"
 	"sda/internal/browser"
+	"sda/internal/modeltest"
 )
 
 // drop drags a list of observations and a model onto the page together.
@@ -29,7 +30,7 @@ func (v *visit) drop(m *model.Model, observations string) {
 func TestDroppedFilesWorkAndTheirNamesStayText(t *testing.T) {
 	v := newVisit(t, browser.Options{}, plainServer())
 	v.open(tiny)
-	m := v.model("lorenz63")
+	m := modeltest.Shipped("lorenz63")
 	m.Name, m.System = "<img src=x>", ""
 	m.Layout = state.Layout{Variables: []string{"<b>tide", "wind", "heat"}}
 	v.drop(m, "step,variable,value,std\n3,<b>tide,5,0.5\n")

@@ -9,17 +9,8 @@ import (
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
 	"sda/app/internal/view"
-	"sda/engine/model"
-	"sda/web"
+	"sda/internal/modeltest"
 )
-
-func (v *visit) model(name string) *model.Model {
-	v.Helper()
-	data, _ := web.Model(name)
-	m, err := model.Decode(name, data)
-	v.must(err)
-	return m
-}
 
 func (v *visit) sketchBox() draw.Rect {
 	return evaluate[draw.Rect](v, "(b => ({X: b.x, Y: b.y, W: b.width, H: b.height}))(document.getElementById('sketch').getBoundingClientRect())")
@@ -28,7 +19,7 @@ func (v *visit) sketchBox() draw.Rect {
 // pixels returns where some spots are in the window.
 func (v *visit) pixels(spots ...sketch.Spot) (points []draw.Point) {
 	s := v.scene()
-	picture := view.Picture{Model: v.model(s.Model).Description, Length: s.Length}
+	picture := view.Picture{Model: modeltest.Shipped(s.Model).Description, Length: s.Length}
 	surface := picture.Surface(v.sketchBox())
 	for _, spot := range spots {
 		points = append(points, surface.Place(spot))

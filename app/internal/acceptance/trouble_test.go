@@ -11,6 +11,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/browser"
+	"sda/internal/modeltest"
 )
 
 // recovers checks that some trouble is explained, and that the drawing is still there and gets its answer.
@@ -106,7 +107,7 @@ func TestADamagedLinkIsExplained(t *testing.T) {
 func TestMemoryIsFlatOver500Runs(t *testing.T) {
 	v := newVisit(t, browser.Options{WebGPU: true, Width: 500, Height: 400}, plainServer())
 	// The least network, few frames and nothing to composite keep this short. What a run might leak, it still would.
-	m := v.model("lorenz63")
+	m := modeltest.Shipped("lorenz63")
 	m.Name, m.Window, m.Tensors = "least", 4, map[string]tensor.Dense{}
 	m.Network.Channels, m.Network.Blocks = []int{4}, []int{1}
 	m.Initialise(rand.New(rand.NewPCG(1, 2)))

@@ -4,9 +4,8 @@ import (
 	"testing"
 
 	"sda/engine/graph"
-	"sda/engine/model"
 	"sda/engine/sample"
-	"sda/web"
+	"sda/internal/modeltest"
 )
 
 func TestSlowerDevicesGiveUpMembersThenLengthThenLevels(t *testing.T) {
@@ -26,15 +25,12 @@ func TestArithmeticCountsProducts(t *testing.T) {
 }
 
 func TestCostIsProportionalToLevels(t *testing.T) {
-	data, _ := web.Model("lorenz63")
-	m, err := model.Decode("lorenz63", data)
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := modeltest.Shipped("lorenz63")
 	var costs [2]float64
 	for i := range costs {
 		sampler := sample.Fast(m)
 		sampler.Levels = 10 * (i + 1)
+		var err error
 		if costs[i], err = Cost(t.Context(), m, sampler, 65); err != nil {
 			t.Fatal(err)
 		}

@@ -5,10 +5,9 @@ import (
 	"testing"
 
 	"sda/engine/graph"
-	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/sample"
-	"sda/web"
+	"sda/internal/modeltest"
 )
 
 var errPlanned = errors.New("planned")
@@ -34,11 +33,7 @@ func (p planner) Compile(updates ...graph.Update) (graph.Program, error) {
 
 func TestLongRunsFitTheDefaultLimits(t *testing.T) {
 	for name, run := range map[string]struct{ length, members int }{"lorenz63": {100_000, 16}, "kolmogorov": {127, 8}} {
-		file, _ := web.Model(name)
-		m, err := model.Decode(name, file)
-		if err != nil {
-			t.Fatal(err)
-		}
+		m := modeltest.Shipped(name)
 		var rows []observe.Row
 		for step := 0; step < run.length; step += 8 {
 			rows = append(rows, observe.Row{Step: step, Variable: m.Layout.Variables[0], Std: 1})
