@@ -23,7 +23,7 @@ bench-native: build $(if $(filter .tools/torch/%,$(TORCH_PYTHON)),.tools/torch/i
 
 # The kernels of other processors: NEON under qemu-user, and WebAssembly under Node.
 .PHONY: test-kernels
-KERNEL_TESTS := -run 'EveryCase|BeyondOneBlock|NaN|WholeShifts|EveryWidth|ExpIs|SIMD' ./engine/cpu ./engine/internal/kernel
+KERNEL_TESTS := -run 'EveryCase|BeyondOneBlock|NaN|WholeShifts|EveryWidth|ExpIs|SIMD' ./engine/cpu ./engine/internal/kernel ./internal/vector
 
 # WebAssembly has little room for the environment, so Node gets an empty one.
 test-kernels:

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // mostEntries bounds the precision of the unknowns: 256 MiB.
@@ -118,9 +119,9 @@ func (p *Process) normalEquations(r Readings, unknown []int) (precision skyline,
 		x[reach*v+i] = -p.mean[i%v]
 	}
 	precision, pull = make(skyline, len(unknown)), make([]float64, len(unknown))
-	first := 0
+	first, scratch := 0, make([]float64, (2*reach+1)*v)
 	for a, i := range unknown {
-		row, start := p.precisionRow(i/v, i%v, steps), (i/v-reach)*v
+		row, start := p.precisionRow(scratch, i/v, i%v, steps), (i/v-reach)*v
 		for unknown[first] < start {
 			first++
 		}
@@ -128,7 +129,7 @@ func (p *Process) normalEquations(r Readings, unknown []int) (precision skyline,
 		for b, j := range unknown[first : a+1] {
 			precision[a][b] = row[j-start]
 		}
-		pull[a] = -floats.Dot(row, x[reach*v+start:][:len(row)])
+		pull[a] = -vector.Dot(row, x[reach*v+start:][:len(row)])
 		if value := r.Values.Data[i]; !isGap(value) {
 			weight := 1 / (float64(r.Noise[i]) * float64(r.Noise[i]))
 			*precision.diagonal(a) += weight

@@ -16,8 +16,9 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"sda/internal/vector"
 )
 
 var errSingular = errors.New("the data's covariance is singular")
@@ -85,70 +86,61 @@ type filter struct {
 	weights *mat.Dense
 
 	prepare sync.Once
-	// gram is weightsᵀ weights, for single steps of the spans, and spanOf has each lag's span.
-	gram   *mat.Dense
+	// spanOf has each lag's span.
 	spanOf []int
 	// rows has, for each variable, its row of the precision of an endless series:
 	// [lag from -reach to reach, variable].
 	rows [][]float64
-	// edgeRows keeps such rows for steps near an end of a series, by their place.
-	edgeRows sync.Map
+	// partial[variable][n] is that row as the predictions of n steps alone make it, from the
+	// value's own step on. It ends with the last of those steps.
+	partial [][][]float64
 }
 
 func (f *filter) prepared() *filter {
 	f.prepare.Do(func() {
 		v, _ := f.weights.Dims()
-		var each mat.Dense
+		var each, gram mat.Dense
 		each.Apply(func(_, j int, w float64) float64 { return w / float64(f.width(j/v)) }, f.weights)
-		f.gram = &mat.Dense{}
-		f.gram.Mul(each.T(), &each)
+		gram.Mul(each.T(), &each)
 		for span := range f.ladder {
 			f.spanOf = append(f.spanOf, slices.Repeat([]int{span}, f.width(span))...)
 		}
 		for variable := range v {
-			row := make([]float64, (2*f.reach()+1)*v)
-			for ahead := range f.reach() + 1 {
-				f.addPrecision(row, f.reach(), ahead, variable)
+			row, partial := make([]float64, (2*f.reach()+1)*v), [][]float64{nil}
+			for ahead, own := range f.spanOf {
+				products := gram.RawRowView(own*v + variable)
+				for lag, span := range f.spanOf {
+					vector.AddScaled(row[(f.reach()+ahead-lag)*v:][:v], 1, products[span*v:][:v])
+				}
+				partial = append(partial, slices.Clone(row[:(f.reach()+ahead+1)*v]))
 			}
-			f.rows = append(f.rows, row)
+			f.rows, f.partial = append(f.rows, row), append(f.partial, partial)
 		}
 	})
 	return f
 }
 
-// addPrecision adds to a variable's row of the precision, whose own step is centre,
-// what the prediction of the step so far ahead contributes.
-func (f *filter) addPrecision(row []float64, centre, ahead, variable int) {
-	v, _ := f.weights.Dims()
-	products := f.gram.RawRowView(f.spanOf[ahead]*v + variable)
-	for lag, span := range f.spanOf {
-		floats.Add(row[(centre+ahead-lag)*v:][:v], products[span*v:][:v])
-	}
-}
-
 // precisionRow returns a value's row of the precision of a series of so many steps,
-// as [lag from -reach to reach, variable].
-func (p *Process) precisionRow(step, variable, steps int) []float64 {
-	longest, reach := p.longest().prepared(), p.Reach()
-	before, after := min(step, reach), min(steps-1-step, reach)
-	if before == reach && after == reach {
-		return longest.rows[variable]
+// as [lag from -reach to reach, variable]. Near an end of the series, it writes it to scratch.
+func (p *Process) precisionRow(scratch []float64, step, variable, steps int) []float64 {
+	reach, left := p.Reach(), steps-step
+	if step >= reach && left > reach {
+		return p.longest().prepared().rows[variable]
 	}
-	place := [3]int{before, after, variable}
-	if row, ok := longest.edgeRows.Load(place); ok {
-		return row.([]float64)
-	}
-	row := make([]float64, (2*reach+1)*p.Variables())
-	for ahead := range after + 1 {
-		if f := p.filterAt(before + ahead); ahead <= f.reach() {
-			f.prepared().addPrecision(row, reach, ahead, variable)
+	clear(scratch)
+	for i, f := range p.filters {
+		// The filter predicts the steps so far ahead, and reads this one for them.
+		from, to := max(f.reach()-step, 0), min(f.reach()+1, left)
+		if i+1 < len(p.filters) {
+			to = min(to, p.filters[i+1].reach()-step)
+		}
+		if from < to {
+			partial, row := f.prepared().partial[variable], scratch[(reach-f.reach())*p.Variables():]
+			vector.AddScaled(row[:len(partial[to])], 1, partial[to])
+			vector.AddScaled(row[:len(partial[from])], -1, partial[from])
 		}
 	}
-	// Series so short that a step is near both ends have too many places to keep.
-	if max(before, after) == reach {
-		longest.edgeRows.Store(place, row)
-	}
-	return row
+	return scratch
 }
 
 // Covariance returns that of a window [step, variable]: its upper triangle, by rows.

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"sda/internal/vector"
 )
 
 // The weights are A(k) = D(k) + C(k). D is diagonal, each variable's own memory, and
@@ -237,12 +239,12 @@ func (r *regression) growth(weights *mat.Dense) float64 {
 		clear(sums)
 		for span := 1; span < len(r.ladder); span++ {
 			for lag := r.first(span); lag <= r.ladder[span]; lag++ {
-				floats.AddScaled(sums[span*v:][:v], 1/float64(r.width(span)), x[(step-lag)*v:][:v])
+				vector.AddScaled(sums[span*v:][:v], 1/float64(r.width(span)), x[(step-lag)*v:][:v])
 			}
 		}
 		state := x[step*v:][:v]
 		for i := range state {
-			state[i] = -floats.Dot(weights.RawRowView(i), sums)
+			state[i] = -vector.Dot(weights.RawRowView(i), sums)
 		}
 		size := floats.Norm(state, 2)
 		if size < 1e-30 {

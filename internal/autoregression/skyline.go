@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"sda/internal/vector"
 )
 
 // skyline is a symmetric matrix, each row from its first entry that may not be
@@ -40,11 +42,11 @@ func (s skyline) factorise() bool {
 			above := s[i-last+k]
 			end := len(above) - 1
 			// Far from the diagonal the entries decay into subnormal numbers, which are slow.
-			if row[k] = (row[k] - dot(row[:k], above[end-k:end])) / above[end]; math.Abs(row[k]) < 1e-60 {
+			if row[k] = (row[k] - vector.Dot(row[:k], above[end-k:end])) / above[end]; math.Abs(row[k]) < 1e-60 {
 				row[k] = 0
 			}
 		}
-		pivot := row[last] - dot(row[:last], row[:last])
+		pivot := row[last] - vector.Dot(row[:last], row[:last])
 		if !(pivot > 0) {
 			return false
 		}
@@ -57,7 +59,7 @@ func (s skyline) factorise() bool {
 func (s skyline) forward(b []float64) {
 	for i, row := range s {
 		last := len(row) - 1
-		b[i] = (b[i] - dot(row[:last], b[i-last:i])) / row[last]
+		b[i] = (b[i] - vector.Dot(row[:last], b[i-last:i])) / row[last]
 	}
 }
 
@@ -67,7 +69,7 @@ func (s skyline) backward(vectors ...[]float64) {
 		last := len(row) - 1
 		for _, b := range vectors {
 			b[i] /= row[last]
-			floats.AddScaled(b[i-last:i], -b[i], row[:last])
+			vector.AddScaled(b[i-last:i], -b[i], row[:last])
 		}
 	}
 }
@@ -85,11 +87,10 @@ func (s skyline) inverseDiagonal() []float64 {
 		row := make([]float64, 1+n)
 		for k, l := range column {
 			other := inverse[i+1+k][:n-k]
-			row[1+k] += dot(other, column[k:])
-			floats.AddScaled(row[2+k:], l, other[1:])
+			row[1+k] += other[0]*l + vector.AddScaledAndDot(row[2+k:], l, other[1:], column[k+1:])
 		}
 		floats.Scale(-1/pivot, row)
-		row[0] = (1/pivot - dot(row[1:], column)) / pivot
+		row[0] = (1/pivot - vector.Dot(row[1:], column)) / pivot
 		diagonal[i], inverse[i] = row[0], row
 		for ; kept > i+1+n; kept-- {
 			inverse[kept-1] = nil

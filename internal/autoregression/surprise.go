@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // Surprises returns how far each value of a series without gaps, [step, variable], lies
@@ -32,11 +33,11 @@ func (p *Process) Surprises(series []float64) (surprises, tightness []float64) {
 		clear(back)
 		for i := range v {
 			row := f.weights.RawRowView(i)
-			floats.AddScaled(back, floats.Dot(row, means), row)
+			vector.AddScaled(back, vector.Dot(row, means), row)
 		}
 		for span, last := range f.ladder {
-			floats.AddScaled(changes[(step-last)*v:][:v], 1/float64(f.width(span)), back[span*v:][:v])
-			floats.AddScaled(changes[(step-f.first(span)+1)*v:][:v], -1/float64(f.width(span)), back[span*v:][:v])
+			vector.AddScaled(changes[(step-last)*v:][:v], 1/float64(f.width(span)), back[span*v:][:v])
+			vector.AddScaled(changes[(step-f.first(span)+1)*v:][:v], -1/float64(f.width(span)), back[span*v:][:v])
 		}
 	}
 	for i := v; i < len(changes); i++ {

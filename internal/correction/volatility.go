@@ -12,6 +12,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/stream"
+	"sda/internal/vector"
 )
 
 // Volatility scales the posterior's spread by how unruly the values near a gap are, by
@@ -97,7 +98,7 @@ func FitVolatility(ctx context.Context, r *Record) (Volatility, error) {
 			v.Data[column*n+k] = float32(weight)
 		}
 		for k, size := range m.sizes {
-			left = append(left, size*normalSize/scaleOf(floats.Dot(m.cues[k*n:][:n], weights)))
+			left = append(left, size*normalSize/scaleOf(vector.Dot(m.cues[k*n:][:n], weights)))
 		}
 	}
 	allowance := tailAllowance(left)
@@ -137,11 +138,11 @@ func (m misses) fit(prior []float64, firmness float64) []float64 {
 		floats.Scale(firmness, floats.SubTo(slope, prior, weights))
 		for k, size := range m.sizes {
 			cues := m.cues[k*n:][:n]
-			floats.AddScaled(slope, min(size/scaleOf(floats.Dot(cues, weights)), largest)-1, cues)
+			vector.AddScaled(slope, min(size/scaleOf(vector.Dot(cues, weights)), largest)-1, cues)
 		}
 		step := mat.NewVecDense(n, slope)
 		_ = factor.SolveVecTo(step, step) // It errs only to warn of the condition.
-		floats.AddScaled(weights, 0.8, slope)
+		vector.AddScaled(weights, 0.8, slope)
 	}
 	return weights
 }

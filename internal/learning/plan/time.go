@@ -8,6 +8,7 @@ import (
 
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
+	"sda/internal/vector"
 )
 
 // fitWindow shortens a window to what the record can train and validate.
@@ -71,36 +72,40 @@ func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c census) boo
 	last := runs[len(runs)-1]
 	span := (last.Timeline.At(last.States.Shape[0]) - t.Start) / calendar.Day
 	centre := cycle.Frequency(t.Calendar)
-	spacing := 1 / span
+	spacing, size, cells := 1/span, m.Layout.Size(), m.Layout.Cells()
 	var places []int
 	for i := 0; i < len(c.open); i += 1 + len(c.open)/mostPlaces {
 		places = append(places, c.open[i])
 	}
-	sums := make([][2*reach + 1]complex128, len(places))
+	// Each frequency has a real and an imaginary part.
+	var waves [2 * (2*reach + 1)]float64
+	sums := make([][len(waves)]float64, len(places))
 	for _, run := range runs {
 		for step := range run.States.Shape[0] {
 			if !isSampled(step, mostSteps, c.steps) {
 				continue
 			}
 			days := (run.Timeline.At(step) - t.Start) / calendar.Day
-			first, turn := cmplx.Rect(1, 2*math.Pi*days*(centre-reach*spacing)), cmplx.Rect(1, 2*math.Pi*days*spacing)
-			state := run.States.At(step).Data
+			wave, turn := cmplx.Rect(1, 2*math.Pi*days*(centre-reach*spacing)), cmplx.Rect(1, 2*math.Pi*days*spacing)
+			for k := 0; k < len(waves); k += 2 {
+				waves[k], waves[k+1], wave = real(wave), imag(wave), wave*turn
+			}
+			state := run.States.Data[step*size:]
 			for i, place := range places {
-				v := place / m.Layout.Cells()
-				wave := first * complex(m.Unlink(v, float64(state[place]))-m.Mean[v], 0)
-				for k := 0; k <= 2*reach && !isGap(state[place]); k++ {
-					sums[i][k], wave = sums[i][k]+wave, wave*turn
+				if v := place / cells; !isGap(state[place]) {
+					vector.AddScaled(sums[i][:], m.Unlink(v, float64(state[place]))-m.Mean[v], waves[:])
 				}
 			}
 		}
 	}
-	return slices.ContainsFunc(sums, func(amplitudes [2*reach + 1]complex128) bool {
+	return slices.ContainsFunc(sums, func(amplitudes [len(waves)]float64) bool {
 		var sizes []float64
-		for _, a := range amplitudes {
-			sizes = append(sizes, cmplx.Abs(a))
+		for a := range slices.Chunk(amplitudes[:], 2) {
+			sizes = append(sizes, math.Hypot(a[0], a[1]))
 		}
+		own := sizes[reach]
 		slices.Sort(sizes)
-		return cmplx.Abs(amplitudes[reach]) > 3.5*sizes[reach]
+		return own > 3.5*sizes[reach]
 	})
 }
 
