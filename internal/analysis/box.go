@@ -24,7 +24,8 @@ type Box struct {
 func DrawBox(ctx context.Context, m *model.Model, b Box, s Settings) (sample.Result, error) {
 	usesNetwork, solving := !s.Gaussian && hasLearned(m), 1.0
 	if usesNetwork {
-		solving = 0.1
+		// The noise that will cover the members is far larger than a rough solve's error.
+		solving, s.Rough = 0.3, true
 	}
 	tell := func(done float64) error {
 		if s.Progress == nil {
@@ -47,7 +48,7 @@ func hasLearned(m *model.Model) bool {
 // drawGaussian solves for the posterior's mean, and for one of its errors for each pair.
 func drawGaussian(ctx context.Context, m *model.Model, b Box, s Settings, tell func(float64) error) (tensor.Dense, error) {
 	g, _ := m.RandomField()
-	posterior, err := g.Condition(ctx, s.Executor, b.Box, b.Readings)
+	posterior, err := g.Condition(ctx, s.Executor, b.Box, g.Merged(b.Box, b.Readings))
 	if err != nil {
 		return tensor.Dense{}, err
 	}

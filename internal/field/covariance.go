@@ -1,6 +1,8 @@
 package field
 
 import (
+	"slices"
+
 	"sda/engine/graph"
 	"sda/engine/tensor"
 )
@@ -13,6 +15,8 @@ type local struct {
 	filter   *filter
 	scale    *graph.Node
 	patterns *Patterns
+	// liveliest is the largest scale.
+	liveliest float32
 	// maps is [1, pattern, variable*cell], and mapsT its transpose.
 	maps, mapsT *graph.Node
 }
@@ -21,12 +25,32 @@ func (g *Gaussian) within(b Box) local {
 	t := g.torus(b.Size)
 	f, _ := cached(g, &g.filters, t, func() (*filter, error) { return g.newFilter(g.Spectrum, t), nil })
 	l := local{box: b, fourier: newFourier(t, b.Size), filter: f, patterns: g.Patterns}
-	l.scale = graph.Reshape(vector(Crop(g.Grid, b, g.Scale.Data)), g.Variables, -1)
+	scale := Crop(g.Grid, b, g.Scale.Data)
+	l.scale, l.liveliest = graph.Reshape(vector(scale), g.Variables, -1), slices.Max(scale)
 	if k := g.Patterns.Count(); k > 0 {
 		maps := Crop(g.Grid, b, g.Patterns.Maps.Data)
 		l.maps = matrix(tensor.Of(maps, k, len(maps)/k))
 		l.mapsT = transposed(l.maps)
 	}
+	return l
+}
+
+// seenThrough returns l without the short waves whose power is far below a noise's. Readings
+// with that noise say almost nothing of them, and a smooth field has many. A posterior that is
+// solved without them leaves them as the prior drew them, so its spread still is its error.
+func (l local) seenThrough(std float32) local {
+	const faint, lanes = 0.2, 8
+	t, least := l.fourier.torus, faint*std*std/(l.liveliest*l.liveliest)
+	var mostX, mostY int
+	for _, power := range l.filter.power() {
+		for mode, p := range power {
+			if x := mode / t.half() % t[1]; p > least {
+				mostX, mostY = max(mostX, min(x, t[1]-x)), max(mostY, mode%t.half())
+			}
+		}
+	}
+	b := band{slices.DeleteFunc(upTo(t[1]), func(x int) bool { return min(x, t[1]-x) > mostX }), min((mostY/lanes+1)*lanes, t.half())}
+	l.fourier, l.filter = newBandFourier(t, b, l.box.Size), l.filter.within(t, b)
 	return l
 }
 

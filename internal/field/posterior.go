@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
@@ -66,10 +67,11 @@ type Posterior struct {
 	// Rough ends solves earlier, at an accuracy that will do for learning.
 	Rough bool
 
-	grid     Grid
-	local    local
-	on       graph.Executor
-	readings *Readings
+	grid Grid
+	// seen is as much of local as the readings tell of.
+	local, seen local
+	on          graph.Executor
+	readings    *Readings
 	// whitener is sparse, and its square is nearly the inverse of A C Aᵀ + R.
 	whitener *tensor.Sparse
 	// iterations is the most that a solve has taken.
@@ -88,6 +90,7 @@ func (g *Gaussian) Condition(ctx context.Context, on graph.Executor, b Box, r *R
 		return nil, err
 	}
 	p.readings = table.thinned(g.Grid, b, r)
+	p.seen = p.local.seenThrough(slices.Min(p.readings.Std))
 	p.whitener, err = table.whitener(ctx, g, b, p.readings)
 	return p, err
 }

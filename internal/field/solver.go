@@ -20,12 +20,21 @@ type solver struct {
 	// Those of iterate: the vectors of conjugate gradients, [batch, reading], and the
 	// squared length of the whitened residual, [batch, 1].
 	weights, residual, direction, length *graph.Node
-	// excess, [batch, 1], is the residual's size over what is tolerated, and tolerated the
-	// present multiple of the tolerances.
-	excess, tolerated *graph.Node
+	// best is the blend of the weights so far that has the least residual.
+	best blend
+	// excess, [batch, 1], is that residual's size over what is tolerated, and tolerated the
+	// present multiple of the tolerances. Moving is 1 for a draw until it has converged, and
+	// isFirst is 1 in the first iteration.
+	excess, tolerated, moving, isFirst *graph.Node
 	// That of update, which also reads weights.
 	shift *graph.Node
 }
+
+// A blend is some weights, their residual r, and G r, where rᵀ G r is the residual's size.
+//
+// That size leaps up and down in conjugate gradients. Going from the best blend so far
+// towards each new iterate, for as long as it falls, ends a solve much sooner (Zhou and Walker 1994).
+type blend struct{ weights, residual, measured *graph.Node }
 
 func newSolver(p *Posterior, batch int) *solver { return &solver{Posterior: p, batch: batch} }
 
@@ -51,7 +60,7 @@ func (s *solver) solve(ctx context.Context, draws []Draw) (fields, weights tenso
 	}
 	if s.update == nil {
 		s.shift = graph.Variable(fields.Shape...)
-		if s.update, err = s.on.Compile(graph.Update{Variable: s.shift, Value: s.local.covariance(s.spread(s.weights))}); err != nil {
+		if s.update, err = s.on.Compile(graph.Update{Variable: s.shift, Value: s.seen.covariance(s.spread(s.weights))}); err != nil {
 			return fields, weights, err
 		}
 	}
@@ -117,11 +126,14 @@ func (s *solver) conjugateGradients(ctx context.Context, misfits []float32) ([]f
 	}
 	zeros := make([]float32, len(misfits))
 	s.iterate.Write(s.residual, misfits)
-	s.iterate.Write(s.weights, zeros)
-	s.iterate.Write(s.direction, zeros)
+	for _, vector := range []*graph.Node{s.weights, s.direction, s.best.weights, s.best.residual, s.best.measured} {
+		s.iterate.Write(vector, zeros)
+	}
 	s.iterate.Write(s.length, slices.Repeat([]float32{1}, s.batch))
+	s.iterate.Write(s.moving, slices.Repeat([]float32{1}, s.batch))
 	for iteration := 1; ; iteration++ {
 		s.iterate.Write(s.tolerated, []float32{s.slack(iteration)})
+		s.iterate.Write(s.isFirst, []float32{float32(max(2-iteration, 0))})
 		if err := s.iterate.Run(ctx); err != nil {
 			return nil, err
 		}
@@ -138,7 +150,7 @@ func (s *solver) conjugateGradients(ctx context.Context, misfits []float32) ([]f
 		}
 		if worst < 1 || iteration >= mostIterations {
 			s.iterations = max(s.iterations, iteration)
-			return s.iterate.Read(ctx, s.weights)
+			return s.iterate.Read(ctx, s.best.weights)
 		}
 	}
 }
@@ -153,16 +165,24 @@ func (s *solver) compileIteration() (err error) {
 	n := len(s.readings.Value)
 	s.weights, s.residual, s.direction = graph.Variable(s.batch, n), graph.Variable(s.batch, n), graph.Variable(s.batch, n)
 	s.length, s.excess, s.tolerated = graph.Variable(s.batch, 1), graph.Variable(s.batch, 1), graph.Variable(1)
+	s.best = blend{graph.Variable(s.batch, n), graph.Variable(s.batch, n), graph.Variable(s.batch, n)}
+	s.moving, s.isFirst = graph.Variable(s.batch, 1), graph.Variable(1)
 	dot := func(a, b *graph.Node) *graph.Node { return graph.Sum(graph.Mul(a, b), 1) }
 	std := vector(s.readings.Std)
 
 	preconditioned := s.precondition(s.residual)
 	length := dot(s.residual, preconditioned)
 	direction := graph.Add(preconditioned, graph.Mul(graph.Div(length, graph.Shift(s.length, tiny)), s.direction))
-	image := graph.Add(s.read(s.local.covariance(s.spread(direction))), graph.Mul(graph.Mul(direction, std), std))
-	inNoise := graph.Div(s.residual, std)
-	excess := graph.Add(graph.Scale(length, 1/whitenedTolerance), graph.Scale(dot(inNoise, inNoise), 1/noiseTolerance))
-	excess = graph.Div(excess, graph.Scale(s.tolerated, float64(n)))
+	image := graph.Add(s.read(s.seen.covariance(s.spread(direction))), graph.Mul(graph.Mul(direction, std), std))
+
+	measured := graph.Add(graph.Scale(preconditioned, 1/whitenedTolerance), graph.Div(s.residual, graph.Scale(graph.Mul(std, std), noiseTolerance)))
+	way := blend{graph.Sub(s.weights, s.best.weights), graph.Sub(s.residual, s.best.residual), graph.Sub(measured, s.best.measured)}
+	share := graph.Div(graph.Scale(dot(s.best.residual, way.measured), -1), graph.Shift(graph.Abs(dot(way.residual, way.measured)), tiny))
+	along := func(from, by *graph.Node) *graph.Node {
+		return graph.Add(from, graph.Mul(graph.Mul(s.moving, graph.Add(share, s.isFirst)), by))
+	}
+	best := blend{along(s.best.weights, way.weights), along(s.best.residual, way.residual), along(s.best.measured, way.measured)}
+	excess := graph.Div(dot(best.residual, best.measured), graph.Scale(s.tolerated, float64(n)))
 	moving := graph.Scale(graph.Shift(graph.Sign(graph.Shift(excess, -1)), 1), 0.5)
 	step := graph.Mul(moving, graph.Div(length, graph.Shift(dot(direction, image), tiny)))
 	s.iterate, err = s.on.Compile(
@@ -170,6 +190,10 @@ func (s *solver) compileIteration() (err error) {
 		graph.Update{Variable: s.residual, Value: graph.Sub(s.residual, graph.Mul(step, image))},
 		graph.Update{Variable: s.direction, Value: direction},
 		graph.Update{Variable: s.length, Value: length},
+		graph.Update{Variable: s.best.weights, Value: best.weights},
+		graph.Update{Variable: s.best.residual, Value: best.residual},
+		graph.Update{Variable: s.best.measured, Value: best.measured},
+		graph.Update{Variable: s.moving, Value: moving},
 		graph.Update{Variable: s.excess, Value: excess})
 	return err
 }

@@ -2,6 +2,7 @@ package field
 
 import (
 	"math"
+	"slices"
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
@@ -113,6 +114,22 @@ func (g Grid) newFilter(spectrum tensor.Dense, t torus) *filter {
 		}
 	}
 	return f
+}
+
+// within returns the filter at the modes of a band.
+func (f *filter) within(t torus, b band) *filter {
+	pick := func(variables [][]float32) [][]float32 {
+		picked := make([][]float32, len(variables))
+		for v, modes := range variables {
+			for frequency := range slices.Chunk(modes, t[1]*t.half()) {
+				for _, x := range b.x {
+					picked[v] = append(picked[v], frequency[x*t.half():][:b.y]...)
+				}
+			}
+		}
+		return picked
+	}
+	return &filter{pick(f.amplitude), pick(f.re), pick(f.im)}
 }
 
 // power returns each variable's spectral density.

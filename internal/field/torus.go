@@ -34,17 +34,37 @@ func (t torus) half() int { return t[2]/2 + 1 }
 
 func (t torus) modes() int { return t[0] * t[1] * t.half() }
 
+// A band is some of a torus's modes: all its frequencies, the wavenumbers x, and the first y along y.
+type band struct {
+	x []int
+	y int
+}
+
+// all returns the band of every mode.
+func (t torus) all() band { return band{upTo(t[1]), t.half()} }
+
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}
+
 // fourier is the Fourier transform of a box that is padded with zeros to its torus.
-// It preserves lengths, so its transpose undoes it.
+// With all the modes it preserves lengths, so its transpose undoes it.
 type fourier struct {
 	torus
+	band            band
 	size            [3]int
 	forth, backward [3]*graph.Node
 }
 
-func newFourier(t torus, size [3]int) fourier {
-	f := fourier{torus: t, size: size}
-	f.forth = [3]*graph.Node{complexWaves(size[0], t[0]), complexWaves(size[1], t[1]), realWaves(size[2], t[2])}
+func newFourier(t torus, size [3]int) fourier { return newBandFourier(t, t.all(), size) }
+
+func newBandFourier(t torus, b band, size [3]int) fourier {
+	f := fourier{torus: t, band: b, size: size}
+	f.forth = [3]*graph.Node{complexWaves(size[0], upTo(t[0]), t[0]), complexWaves(size[1], b.x, t[1]), realWaves(size[2], b.y, t[2])}
 	for axis, m := range f.forth {
 		f.backward[axis] = graph.Transpose(m, 0, 2, 1)
 	}
@@ -56,7 +76,7 @@ func newFourier(t torus, size [3]int) fourier {
 func (f fourier) analyse(x *graph.Node) *graph.Node {
 	batch, variables := x.Dim(0), x.Dim(2)
 	x = graph.MatMul(graph.Reshape(graph.Transpose(x, 0, 2, 1, 3), 1, -1, f.size[2]), f.forth[2])
-	x = graph.MatMul(f.forth[1], graph.Reshape(x, -1, 2*f.size[1], f.half()))
+	x = graph.MatMul(f.forth[1], graph.Reshape(x, -1, 2*f.size[1], f.band.y))
 	x = graph.MatMul(f.forth[0], graph.Reshape(x, batch*variables, 2*f.size[0], -1))
 	return graph.Reshape(x, batch, variables, 2, -1)
 }
@@ -65,17 +85,17 @@ func (f fourier) analyse(x *graph.Node) *graph.Node {
 func (f fourier) synthesise(z *graph.Node) *graph.Node {
 	batch, variables := z.Dim(0), z.Dim(1)
 	z = graph.MatMul(f.backward[0], graph.Reshape(z, batch*variables, 2*f.torus[0], -1))
-	z = graph.MatMul(f.backward[1], graph.Reshape(z, -1, 2*f.torus[1], f.half()))
-	z = graph.MatMul(graph.Reshape(z, 1, -1, 2*f.half()), f.backward[2])
+	z = graph.MatMul(f.backward[1], graph.Reshape(z, -1, 2*len(f.band.x), f.band.y))
+	z = graph.MatMul(graph.Reshape(z, 1, -1, 2*f.band.y), f.backward[2])
 	return graph.Transpose(graph.Reshape(z, batch, variables, f.size[0], -1), 0, 2, 1, 3)
 }
 
 // complexWaves maps n complex values, [position, part], to [part, frequency].
-func complexWaves(n, period int) *graph.Node {
-	m, norm := tensor.Zeros(1, 2*period, 2*n), 1/math.Sqrt(float64(period))
+func complexWaves(n int, frequencies []int, period int) *graph.Node {
+	m, norm := tensor.Zeros(1, 2*len(frequencies), 2*n), 1/math.Sqrt(float64(period))
 	sin, cos := turns(period)
-	for k := range period {
-		re, im := m.Data[k*2*n:], m.Data[(period+k)*2*n:]
+	for i, k := range frequencies {
+		re, im := m.Data[i*2*n:], m.Data[(len(frequencies)+i)*2*n:]
 		for j := range n {
 			s, c := float32(norm*sin[k*j%period]), float32(norm*cos[k*j%period])
 			re[2*j], re[2*j+1], im[2*j], im[2*j+1] = c, s, -s, c
@@ -84,10 +104,9 @@ func complexWaves(n, period int) *graph.Node {
 	return graph.Constant(m)
 }
 
-// realWaves maps n real values, from the right, to [part, frequency]. A frequency
+// realWaves maps n real values, from the right, to [part, frequency] for the first half frequencies. One
 // that also stands for its negative counts twice.
-func realWaves(n, period int) *graph.Node {
-	half := period/2 + 1
+func realWaves(n, half, period int) *graph.Node {
 	m := tensor.Zeros(1, n, 2*half)
 	sin, cos := turns(period)
 	for k := range half {

@@ -76,7 +76,7 @@ func (l *lagTable) newVecchia(g *Gaussian, b Box, r *Readings) *vecchia {
 	n, cells := len(r.Value), b.Size[1]*b.Size[2]
 	v := &vecchia{lagTable: l, size: b.Size, wraps: g.Wraps(b.Size), std: r.Std, sites: make([]site, n), order: make([][]int32, g.Variables)}
 	for i := range n {
-		v.width = max(v.width, min(len(r.Operator.Row(i)), mostTerms))
+		v.width = max(v.width, termsOf(r.Operator.Row(i)))
 	}
 	v.terms = make([]term, n*v.width)
 	scale := Crop(g.Grid, b, g.Scale.Data)
@@ -109,6 +109,14 @@ func (l *lagTable) newVecchia(g *Gaussian, b Box, r *Readings) *vecchia {
 		}
 	}
 	return v
+}
+
+// termsOf returns how many entries stand for a reading. Opposite corners will do for the mean of four cells.
+func termsOf(row []tensor.Entry) int {
+	if len(row) == mostTerms && !slices.ContainsFunc(row, func(e tensor.Entry) bool { return e.Weight != row[0].Weight }) {
+		return 2
+	}
+	return min(len(row), mostTerms)
 }
 
 func (v *vecchia) place(variable, step, x, y int) int {
