@@ -98,6 +98,9 @@ func (f *filler) isLearning() bool { return slices.Contains(f.pending, message.S
 
 func (f *filler) isBusy() bool { return len(f.pending) > 0 }
 
+// isTested reports whether the fill that is shown has its evidence.
+func (f *filler) isTested() bool { return f.outcome != nil && !f.outcome.IsGlance }
+
 // isReady reports whether there is a fill to edit, test and save.
 func (f *filler) isReady() bool { return f.outcome != nil && f.port != nil && !f.isLearning() }
 

@@ -32,8 +32,8 @@ func (f *filler) renderParts() {
 	isMap := hasPlot && f.plot.IsMap()
 	for id, isShown := range map[string]bool{
 		"welcome": !hasWork, "sample-table": !hasWork, "sample-grid": !hasWork, "forget": hasWork, "notice": f.notice != "",
-		"trouble": f.failure != "", "figure": hasWork && f.failure == "", "plots": hasPlot, "proof": f.outcome != nil, "understood": len(f.work.Files) > 0,
-		"stop": f.isLearning() && f.outcome != nil, "tool-draw": !isMap, "zoom": !isMap, "step": isMap,
+		"trouble": f.failure != "", "figure": hasWork && f.failure == "", "plots": hasPlot, "proof": f.isTested(), "understood": len(f.work.Files) > 0,
+		"stop": f.isLearning() && f.isTested(), "tool-draw": !isMap, "zoom": !isMap, "step": isMap,
 		"next-suspect": f.outcome != nil && len(f.outcome.Suspects) > 0, "verdict-of-trial": hasPlot && f.trialText() != "",
 		"first-box": hasPlot && (isMap && f.plot.Choices() > 1 || !isMap && f.plot.Choices() > f.plot.Lanes()),
 	} {

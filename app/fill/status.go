@@ -61,7 +61,9 @@ func (f *filler) renderStatus() {
 func (f *filler) status() (lasting, passing string) {
 	o := f.outcome
 	if f.isBusy() {
-		if o != nil && f.isLearning() {
+		if o != nil && o.IsGlance {
+			lasting = "This is a rough Gaussian’s fill, and its band is not yet tested. "
+		} else if o != nil && f.isLearning() {
 			lasting = "This is the Gaussian’s fill; a network takes over if it tests better. "
 		}
 		if f.done > 0 {

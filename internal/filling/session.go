@@ -11,6 +11,7 @@ import (
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
 	"sda/internal/gaps"
+	"sda/internal/learning"
 	"sda/internal/learning/plan"
 )
 
@@ -31,8 +32,19 @@ type Session struct {
 // Open fills a dataset that [Read] gave, by the options' model or else by a new Gaussian.
 // The options' Deadline, Work and Shard do not apply.
 func Open(ctx context.Context, d *dataset.Dataset, o Options) (*Session, error) {
+	o.Deadline = time.Time{}
+	return open(ctx, d, o)
+}
+
+// Glance is [Open] in the least time: its Gaussian is rough, and hardly tested.
+func Glance(ctx context.Context, d *dataset.Dataset, o Options) (*Session, error) {
+	o.Deadline, o.Gaussian, o.Members = time.Now(), true, learning.FewMembers
+	return open(ctx, d, o)
+}
+
+func open(ctx context.Context, d *dataset.Dataset, o Options) (*Session, error) {
 	s, adjust := &Session{}, o.Adjust
-	o.KeepModel, o.Work, o.Deadline = true, "", time.Time{}
+	o.KeepModel, o.Work = true, ""
 	o.Adjust = func(p *plan.Plan) error {
 		if s.plan = p; adjust != nil {
 			return adjust(p)

@@ -23,6 +23,9 @@ import (
 // usualTraining bounds the training, unless the visitor gives its steps.
 const usualTraining = 2 * time.Minute
 
+// worthAGlance is the number of values from which the Gaussian's fill takes more than a few seconds.
+const worthAGlance = 10_000
+
 var errTooLarge = errors.New("more than the page takes")
 
 // A GPU is the executor of package wgsl.
@@ -45,6 +48,10 @@ func (w *worker) start(ctx context.Context, request message.Request) (reply mess
 	}
 	if len(request.Model) > 0 && o.Model == nil {
 		o.Model, _ = model.Decode("the kept model", request.Model) // One that cannot be read is learned again.
+	}
+	w.send(message.Reply{Record: w.record(), Backend: "cpu"})
+	if o.Model == nil && len(w.data.Runs[0].States.Data) >= worthAGlance {
+		w.glance(ctx, o)
 	}
 	if err := w.learn(ctx, o, request.Backend); err != nil {
 		return reply, err
@@ -103,10 +110,20 @@ func (w *worker) read(work message.Work) (o filling.Options, err error) {
 	return o, nil
 }
 
+// glance sends a rough fill. Whatever makes it fail is met again, and reported, by the real one.
+func (w *worker) glance(ctx context.Context, o filling.Options) {
+	o.Events = learning.Events{}
+	w.progress("taking a first look", 0)
+	if s, err := filling.Glance(ctx, w.data, o); err == nil {
+		rough := pictureOf(s)
+		rough.IsGlance = true
+		w.send(message.Reply{Outcome: rough})
+	}
+}
+
 // learn fills by the Gaussian, and then trains the network. A GPU only trains: the
 // network is tested and used on the CPU, so a faulty GPU cannot give a wrong fill.
 func (w *worker) learn(ctx context.Context, o filling.Options, backend string) (err error) {
-	w.send(message.Reply{Record: w.record(), Backend: "cpu"})
 	if w.session, err = filling.Open(ctx, w.data, o); err != nil || !w.session.CanTrain() {
 		return err
 	}
@@ -137,6 +154,7 @@ func (w *worker) learn(ctx context.Context, o filling.Options, backend string) (
 	case gpu != nil:
 		cause, _, _ := strings.Cut(err.Error(), "\n")
 		w.send(message.Reply{Alert: fmt.Sprintf("The GPU stopped working (%.240s), so the network is trained again on the CPU.", cause)})
+		w.send(message.Reply{Record: w.record(), Backend: "cpu"})
 		return w.learn(ctx, o, "cpu")
 	default:
 		w.send(message.Reply{Alert: fmt.Sprintf("The network could not be trained (%v), so the Gaussian's fill stands.", err)})

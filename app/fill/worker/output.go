@@ -10,6 +10,7 @@ import (
 	"sda/internal/data/kind"
 	"sda/internal/data/record"
 	"sda/internal/data/series"
+	"sda/internal/filling"
 	"sda/internal/learning/evidence"
 )
 
@@ -39,23 +40,27 @@ func add(to *message.Fills, index int, f record.Fill) {
 }
 
 func (w *worker) outcome() *message.Outcome {
-	r, report := w.session.Record(), w.session.Report()
+	o, report := pictureOf(w.session), w.session.Report()
 	e := report.Evidence
-	o := &message.Outcome{
-		Suspects: r.Suspects, Masked: w.session.Masked(), Members: report.Members, TrainingSteps: report.TrainingSteps,
-		Caption: e.Caption(), Verdict: e.Verdict(), Warnings: report.Warnings, Circles: make([]float64, len(r.Kinds.Kinds)),
-		UsesNetwork: slices.ContainsFunc(e.Variables, func(v evidence.Variable) bool { return v.Method == evidence.Network }),
-	}
+	o.Members, o.TrainingSteps, o.Caption, o.Verdict, o.Warnings = report.Members, report.TrainingSteps, e.Caption(), e.Verdict(), report.Warnings
+	o.UsesNetwork = slices.ContainsFunc(e.Variables, func(v evidence.Variable) bool { return v.Method == evidence.Network })
 	if e.HasScores() {
 		o.Evidence = e.Table()
 	}
+	return o
+}
+
+// pictureOf returns as much of an outcome as the plots need.
+func pictureOf(s *filling.Session) *message.Outcome {
+	r := s.Record()
+	o := &message.Outcome{Suspects: r.Suspects, Masked: s.Masked(), Circles: make([]float64, len(r.Kinds.Kinds))}
 	for v, k := range r.Kinds.Kinds {
 		if floor, ceiling := k.Bounds(); k.Form == kind.Direction {
 			o.Circles[v] = ceiling - floor
 		}
 	}
 	for step := range r.Steps {
-		fills, _ := w.session.Fills(step) // They are in memory.
+		fills, _ := s.Fills(step) // They are in memory.
 		for _, f := range fills {
 			add(&o.Fills, step*r.Size()+f.Place, f)
 		}

@@ -33,8 +33,8 @@ func BenchmarkFillAFile(b *testing.B) {
 	before, err := v.tab.ProcessorSeconds()
 	v.must(err)
 	v.give(filepath.Base(path), []byte(v.read(path)))
-	for _, stage := range [][2]string{{"read", "plots"}, {"first", "proof"}, {"final", ""}} {
-		v.until("document.getElementById(%q)?.hidden === false || ['done', 'error'].includes(document.body.dataset.state)", stage[1])
+	for _, stage := range [][2]string{{"read", "#plots:not([hidden])"}, {"rough", "#legend .band"}, {"tested", "#proof:not([hidden])"}, {"final", "none"}} {
+		v.until("document.querySelector(%q) || ['done', 'error'].includes(document.body.dataset.state)", stage[1])
 		now, err := v.tab.ProcessorSeconds()
 		v.must(err)
 		b.ReportMetric(time.Since(began).Seconds(), stage[0]+"-s")

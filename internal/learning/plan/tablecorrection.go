@@ -3,6 +3,7 @@ package plan
 import (
 	"context"
 	"math/rand/v2"
+	"time"
 
 	"sda/engine/cpu"
 	"sda/engine/graph"
@@ -36,6 +37,11 @@ func (p tableLearner) learnRecord(ctx context.Context) (err error) {
 		}
 	}
 	o := autoregression.Options{Executor: cpu.New(), Period: p.stepsInADay(), Random: stream.New("gaps", r.Seed, 0)}
+	// A long reach takes some seconds, and makes every gap dearer.
+	const haste, shortReach = 3 * time.Second, 4
+	if p.budget > 0 && p.budget < haste {
+		o.Reach = shortReach
+	}
 	r.Process, err = autoregression.Learn(ctx, readings, o)
 	return err
 }

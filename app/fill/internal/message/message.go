@@ -187,6 +187,8 @@ type Outcome struct {
 	Circles                []float64
 	Members, TrainingSteps int
 	UsesNetwork            bool
+	// IsGlance says that this is a rough fill, to look at until the Gaussian's comes. It has no evidence.
+	IsGlance bool
 	// Evidence is a table whose first row is its header, and is empty if nothing could be tested.
 	Evidence         [][]string
 	Caption, Verdict string
