@@ -39,6 +39,9 @@ func Open(ctx context.Context, d *dataset.Dataset, o Options) (*Session, error) 
 // Glance is [Open] in the least time: its Gaussian is rough, and hardly tested.
 func Glance(ctx context.Context, d *dataset.Dataset, o Options) (*Session, error) {
 	o.Deadline, o.Gaussian, o.Members = time.Now(), true, learning.FewMembers
+	if len(d.Layout.Grid) > 0 {
+		o.Members = 6 // Each pair of them takes a solve.
+	}
 	return open(ctx, d, o)
 }
 

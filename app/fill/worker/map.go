@@ -13,8 +13,11 @@ import (
 // mapOf lays a grid out as the page's other maps are if it is on the Earth, and otherwise
 // with its coordinates growing to the right and upwards.
 func mapOf(d *dataset.Dataset) *message.Map {
-	if a := atlas.Of(&assimilation.Model{Layout: d.Layout, Source: d.Source}); a != nil {
+	if a := atlas.Of(&assimilation.Model{Layout: d.Layout, Source: d.Source, Mean: means(d)}); a != nil {
 		m := &message.Map{FlipX: a.FlipX, FlipY: a.FlipY, Aspect: a.Aspect}
+		for v := range d.Layout.Variables {
+			m.Hectopascals = append(m.Hectopascals, a.Hectopascals(v))
+		}
 		if rings, err := coast.Parse(coast.File()); err == nil && a.WantsLand() {
 			a.AddLand(rings)
 		}
@@ -37,4 +40,17 @@ func mapOf(d *dataset.Dataset) *message.Map {
 		}
 	}
 	return m
+}
+
+// means returns that of each variable's measured values.
+func means(d *dataset.Dataset) []float64 {
+	cells, variables := d.Layout.Cells(), len(d.Layout.Variables)
+	means, counts := make([]float64, variables), make([]float64, variables)
+	for i, value := range d.Runs[0].States.Data {
+		if v := i / cells % variables; !math.IsNaN(float64(value)) {
+			counts[v]++
+			means[v] += (float64(value) - means[v]) / counts[v]
+		}
+	}
+	return means
 }

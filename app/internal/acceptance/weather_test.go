@@ -29,6 +29,7 @@ func TestALowIsPlacedOnTheWeatherMap(t *testing.T) {
 	v.until("!location.hash.includes('example')")
 	v.finish()
 	v.expect("frame-label", "7 October")
+	defer v.audit("the weather map")
 	rows := v.scene().Observations
 	if len(rows) != 5 || rows[0].Step != 6 || rows[0].X <= 16 || rows[0].Y <= 8 || rows[0].Value > 100_000 {
 		t.Fatalf("a low that is dragged north-east is %+v", rows)

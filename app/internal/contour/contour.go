@@ -1,4 +1,4 @@
-// Package contour finds the lines of equal value in a map, and its peaks and hollows.
+// Package contour finds the lines of equal value in a map, and its peaks and hollows, and draws them.
 package contour
 
 import "math"

@@ -96,7 +96,7 @@ func (r Draft) draw(ctx context.Context, on graph.Executor, posterior sample.Pro
 func (r Draft) pick(count int) tensor.Dense {
 	size := r.Scene.Length * r.Model.Layout.Size()
 	last := len(r.Last) / size
-	if last == 0 || r.Model.Converts() {
+	if last == 0 || r.Model.Kinds.IsRecoded() {
 		return tensor.Dense{}
 	}
 	count = min(count, last)

@@ -6,9 +6,10 @@ import (
 	"runtime"
 	"time"
 
+	"sda/app/internal/crew"
 	"sda/app/internal/draw"
 	"sda/app/internal/pace"
-	"sda/internal/assimilation"
+	"sda/engine/graph"
 )
 
 // Measure times the device on a short run of the job's size, and returns the lines of a report. It is work for [Hardware.Use].
@@ -19,11 +20,10 @@ func (j *Job) Measure(ctx context.Context, device Device) ([]string, error) {
 	}
 	s := j.Scene
 	s.Preset, s.Levels, s.Observations = "", 6, pace.ProbeRows(j.Model.Layout, j.Model.Mean, j.Model.Deviation)
-	sampler, err := assimilation.SamplingOf(s).Sampler(j.Model.Prior)
-	if err != nil {
-		return nil, err
-	}
-	cost, err := pace.Cost(ctx, j.Model.Prior, sampler, s.Length)
+	cost, err := pace.Count(func(on graph.Executor) error {
+		_, err := crew.DrawHere(ctx, on, j.Model, s, 0, nil)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func (j *Job) Measure(ctx context.Context, device Device) ([]string, error) {
 		fmt.Sprintf("backend      %s (%s)", device.Executor.Name(), device.Name),
 		fmt.Sprintf("convolution  %d × %s GFLOPS", threads, draw.Number(speed/1e9, 3)),
 		fmt.Sprintf("model        %s, %s of %d steps", j.Model.Prior.Name, membersText(j.Scene.Members), j.Scene.Length),
-		fmt.Sprintf("sampling     %d passes in %.2f s with set-up, %s GFLOPS", result.Passes, seconds, draw.Number(cost*float64(j.Scene.Members)/seconds/1e9, 3)),
+		fmt.Sprintf("sampling     %d passes in %.2f s with set-up, %s GFLOPS", result.Passes, seconds, draw.Number(cost/seconds/1e9, 3)),
 		fmt.Sprintf("memory       %d MB in WebAssembly, without the workers", memory.Sys/1e6),
 	}, nil
 }

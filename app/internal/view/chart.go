@@ -21,7 +21,7 @@ func (pl plane) drawChart(c draw.Canvas, trajectory tensor.Dense, remark string)
 	pl.show(c, trajectory, 0, remark)
 	pl.drawLand(c)
 	if trajectory.Data != nil {
-		c.Clip(pl.Rect, func() { pl.drawContours(c, pl.contourField(trajectory)) })
+		pl.contours().Draw(c, pl.contourField(trajectory))
 	}
 }
 
@@ -57,101 +57,27 @@ func (p *Picture) shownUnit() (name string, scale float64) {
 	return name, 1
 }
 
-// contourField returns the step shown, in the unit shown, at a point every few pixels.
+func (pl plane) contours() contour.Chart {
+	ch := contour.Chart{
+		Rect: pl.Rect, Columns: pl.columns, Rows: pl.rows, Pixel: pl.pixel,
+		Ink: pl.Theme.Ink, IsPressure: pl.Atlas.IsPressure(pl.Variable), IsLarge: pl.isLarge,
+	}
+	if !ch.IsPressure {
+		ch.Low, ch.High = pl.Range()
+	}
+	return ch
+}
+
+// contourField returns the step shown, in the unit shown.
 func (pl plane) contourField(trajectory tensor.Dense) contour.Field {
 	_, scale := pl.shownUnit()
-	values, points := make([]float64, pl.columns*pl.rows), int(clamp(math.Ceil(max(pl.cellSize().X, pl.cellSize().Y)/6), 1, 6))
+	values := make([]float64, pl.columns*pl.rows)
 	for i, v := range pl.slice(trajectory) {
 		if values[i] = scale * float64(v); pl.Masked != nil && pl.Masked[i] {
-			values[i], points = math.NaN(), 1
+			values[i] = math.NaN()
 		}
 	}
-	return contour.New(pl.columns, pl.rows, values, points)
-}
-
-// isobarSpacing is in hPa, as on a forecaster's chart.
-const isobarSpacing = 4
-
-func (pl plane) levels() (levels []float64) {
-	if !pl.Atlas.IsPressure(pl.Variable) {
-		low, high := pl.Range()
-		// The values may pass the ends of the colours.
-		return draw.Ticks(2*low-high, 2*high-low, 30)
-	}
-	spacing := isobarSpacing
-	if !pl.isLarge {
-		spacing *= 2
-	}
-	for level := 880; level <= 1088; level += spacing {
-		levels = append(levels, float64(level))
-	}
-	return levels
-}
-
-func (pl plane) drawContours(c draw.Canvas, f contour.Field) {
-	// Contours are broken within these boxes, which hold text.
-	var boxes []draw.Rect
-	write := func(text string, at draw.Point, font draw.Font) {
-		width := 0.64*font.Size*float64(len(text)) + 4
-		at.X = clamp(at.X, pl.X+width/2, pl.Right()-width/2)
-		boxes = append(boxes, draw.Rect{X: at.X - width/2, Y: at.Y - font.Size/2 - 1, W: width, H: font.Size + 2})
-		c.Text(text, at.X, at.Y, font)
-	}
-	if pl.Atlas.IsPressure(pl.Variable) {
-		pl.markCentres(f, write)
-	}
-	segments := f.Segments(pl.levels()...)
-	if pl.isLarge {
-		var labelled []contour.Segment
-		for _, s := range segments {
-			at, to := pl.pixel(s.From), pl.pixel(s.To)
-			isLevel := 3*math.Abs(to.Y-at.Y) < math.Abs(to.X-at.X)
-			isRepeat := func(other contour.Segment) bool {
-				return other.Level == s.Level && pl.pixel(other.From).Distance(at) < 260
-			}
-			if isLevel && holds(pl.Inset(30, 10, 30, 10), at, 0) && !anyHolds(boxes, at, 26) && !slices.ContainsFunc(labelled, isRepeat) {
-				write(draw.Number(s.Level, 6), at, draw.Font{Colour: pl.Theme.Ink.Faded(0.85), Align: draw.Centre, Size: 10})
-				labelled = append(labelled, s)
-			}
-		}
-	}
-	segments = slices.DeleteFunc(segments, func(s contour.Segment) bool {
-		return anyHolds(boxes, pl.pixel(s.From), 0) || anyHolds(boxes, pl.pixel(s.To), 0)
-	})
-	c.Stroke(pl.path(segments), draw.Pen{Colour: pl.Theme.Ink.Faded(0.6), Width: clamp(pl.W/500, 0.7, 1)})
-}
-
-// markCentres writes H and L, with their pressures if there is room.
-func (pl plane) markCentres(f contour.Field, write func(string, draw.Point, draw.Font)) {
-	const leastDepth = 1 // hPa
-	font := draw.Font{Colour: pl.Theme.Ink, Align: draw.Centre, Bold: true}
-	for _, centre := range f.Centres(float64(min(pl.columns, pl.rows))/6, leastDepth) {
-		at, letter := pl.pixel(centre.Point), "L"
-		if centre.IsHigh {
-			letter = "H"
-		}
-		if font.Size = 11; pl.isLarge {
-			write(fmt.Sprintf("%.0f", centre.Value), xy(at.X, at.Y+16), font)
-			font.Size = 20
-		}
-		write(letter, at, font)
-	}
-}
-
-func holds(r draw.Rect, p draw.Point, margin float64) bool {
-	return p.X > r.X-margin && p.X < r.Right()+margin && p.Y > r.Y-margin && p.Y < r.Bottom()+margin
-}
-
-func anyHolds(boxes []draw.Rect, p draw.Point, margin float64) bool {
-	return slices.ContainsFunc(boxes, func(r draw.Rect) bool { return holds(r, p, margin) })
-}
-
-func (pl plane) path(segments []contour.Segment) *draw.Path {
-	path := new(draw.Path)
-	for _, s := range segments {
-		path.Line(pl.pixel(s.From), pl.pixel(s.To))
-	}
-	return path
+	return pl.contours().Field(values)
 }
 
 // drawDegrees labels the axes, unless the grid is curvilinear.

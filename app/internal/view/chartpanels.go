@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"sda/app/internal/contour"
 	"sda/app/internal/draw"
 )
 
@@ -72,7 +73,7 @@ func (p *Picture) sharedLevel() float64 {
 		if slices.Sort(some); len(some) > 0 {
 			mean = some[len(some)/4]
 		}
-		return isobarSpacing * math.Round(scale*mean/isobarSpacing)
+		return contour.IsobarSpacing * math.Round(scale*mean/contour.IsobarSpacing)
 	}
 	if near := draw.Ticks(mean, mean+p.Model.Std[p.Variable], 5); len(near) > 0 {
 		return near[0]
@@ -86,7 +87,7 @@ func (pl plane) drawSpaghetti(c draw.Canvas, level float64) {
 	c.Fill(new(draw.Path).Box(pl.Rect), pl.Theme.Well)
 	pl.drawLand(c)
 	for member := range min(pl.Posterior.Count(), mostMembers) {
-		line := pl.path(pl.contourField(pl.Posterior.Members.At(member)).Segments(level))
+		line := pl.contours().Path(pl.contourField(pl.Posterior.Members.At(member)).Segments(level))
 		c.Stroke(line, draw.Pen{Colour: pl.Theme.Modes[member%len(pl.Theme.Modes)], Width: 1})
 	}
 	pl.veil(c)

@@ -166,6 +166,9 @@ type Map struct {
 	Aspect float64
 	// Coasts holds lines of places, counted in cells, with the centre of cell i at i.
 	Coasts [][][2]float64
+	// Hectopascals is empty unless the map is of the Earth. It has, for each variable, the hPa in one
+	// of its units, or 0 unless it is the air's pressure.
+	Hectopascals []float64
 }
 
 // A Column is one of a table's.

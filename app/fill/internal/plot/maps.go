@@ -127,7 +127,11 @@ func paint(width, height int, colour func(column, row int) draw.Colour) *image.R
 func (p *Plot) drawMaps(c draw.Canvas) {
 	nx, ny := p.Layout.Extent()
 	first, scale := p.Step*p.Layout.Size()+p.First*p.Layout.Cells(), p.colourRange()
-	for which, title := range [maps]string{"Measured", "Filled: " + p.Title(p.First), "Width of the 90% band"} {
+	name, unit := p.Title(p.First), 1.0
+	if p.isPressure() {
+		name, unit = p.Layout.Variables[p.First]+" (hPa)", p.Map.Hectopascals[p.First]
+	}
+	for which, title := range [maps]string{"Measured", "Filled: " + name, "Width of the 90% band"} {
 		box := p.panel(c.Bounds(), which)
 		c.Text(title, box.X, box.Y-11, draw.Font{Colour: p.Theme.Ink, Align: draw.Left, Size: 12, Bold: true, Room: box.W})
 		c.Clip(box, func() {
@@ -140,11 +144,14 @@ func (p *Plot) drawMaps(c draw.Canvas) {
 		c.Image(paint(nx, ny, func(column, row int) draw.Colour { return p.colourOf(which, first+p.cellAt(column, row), scale) }), box, false)
 		c.Stroke(new(draw.Path).Box(box), draw.Pen{Colour: p.Theme.Rule, Width: 1})
 		p.drawCoasts(c, box)
+		if which == filledMap && p.Map.Hectopascals != nil {
+			p.drawContours(c, box, first, unit)
+		}
 		p.markCells(c, box, first)
 
-		low, high, bar := scale[0], scale[1], draw.Rect{X: box.X, Y: box.Bottom() + 7, W: box.W, H: 7}
+		low, high, bar := unit*scale[0], unit*scale[1], draw.Rect{X: box.X, Y: box.Bottom() + 7, W: box.W, H: 7}
 		if which == bandMap {
-			low, high = 0, scale[2]
+			low, high = 0, unit*scale[2]
 		}
 		c.Image(paint(64, 1, func(column, _ int) draw.Colour { return p.shade(which, float64(column)/63) }), bar, true)
 		for _, value := range draw.Ticks(low, high, box.W/55) {
@@ -152,25 +159,6 @@ func (p *Plot) drawMaps(c draw.Canvas) {
 			c.Text(draw.Number(value, 6), min(max(x, bar.X+8), bar.Right()-8), bar.Bottom()+10, p.small(draw.Centre))
 		}
 	}
-}
-
-func (p *Plot) drawCoasts(c draw.Canvas, box draw.Rect) {
-	nx, ny := p.Layout.Extent()
-	share := func(place float64, cells int, isReversed bool) float64 {
-		if isReversed {
-			return 1 - (place+0.5)/float64(cells)
-		}
-		return (place + 0.5) / float64(cells)
-	}
-	coasts := new(draw.Path)
-	for _, line := range p.Map.Coasts {
-		points := make([]draw.Point, len(line))
-		for i, at := range line {
-			points[i] = draw.Point{X: box.X + box.W*share(at[0], nx, p.Map.FlipX), Y: box.Y + box.H*share(at[1], ny, !p.Map.FlipY)}
-		}
-		coasts.Line(points...)
-	}
-	c.Clip(box, func() { c.Stroke(coasts, draw.Pen{Colour: p.Theme.Ink.Faded(0.7), Width: 0.8}) })
 }
 
 // markCells rings a map's suspect readings, and frames the cells that a trial hid.
