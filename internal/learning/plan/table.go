@@ -18,6 +18,13 @@ import (
 	"sda/train"
 )
 
+const (
+	// tableLevels is the usual number of levels from pure noise. Members that start from the Gaussian's take a third.
+	tableLevels = 24
+	// ampleTime is the budget from which a model may be one that is dearer to draw from.
+	ampleTime = 10 * time.Minute
+)
+
 // tableLearner learns records without a grid: first their autoregression, and then one
 // of two networks. See docs/table-model.md.
 type tableLearner struct {
@@ -41,7 +48,7 @@ func (p tableLearner) design() error {
 func (p tableLearner) denoiser() model.Architecture {
 	// Every level of the sampler runs it twice, so it stays narrow unless there is time to spare.
 	most := 48
-	if p.budget >= 10*time.Minute {
+	if p.budget >= ampleTime {
 		most = 96
 	}
 	return model.Architecture{Kind: "gated", Channels: []int{p.census.width(2, 16, most)}, Blocks: []int{4}, Dilations: []int{1, 2, 4, 1}}
@@ -108,7 +115,7 @@ func (p tableLearner) fitGaussian(ctx context.Context) error {
 	covariance := r.Process.Covariance(m.Window)
 	m.Tensors[model.CovarianceTensor], m.Tensors[correction.VolatilityTensor] = tensor.Of(covariance, 1, len(covariance)), tensor.Dense(volatility)
 	m.Sampling = preset.Table()
-	m.Sampling.Fast.Levels, m.Sampling.Fast.Lowest, m.Sampling.Fast.Focus = 24, 0.03, 0.5
+	m.Sampling.Fast.Levels, m.Sampling.Fast.Lowest, m.Sampling.Fast.Focus = tableLevels, 0.03, 0.5
 	if p.corrects() {
 		p.correction().Initialise(m.Tensors, random)
 	}
@@ -169,7 +176,7 @@ func (p tableLearner) train(ctx context.Context) error {
 	if err := train.Run(ctx, p.Model, p.data(), p.Options); err != nil {
 		return err
 	}
-	return p.chooseTrust(ctx)
+	return p.chooseSampling(ctx)
 }
 
 // complete draws the gaps of all but the tests from the autoregression.

@@ -24,19 +24,41 @@ type blendScores struct {
 	count float64
 }
 
-// chooseTrust hides values in the validation blocks, and gives each variable the blend
-// of the Gaussian and the trained denoiser that fills them best.
-func (p tableLearner) chooseTrust(ctx context.Context) error {
-	// A variable's own scores are weighed against so many of all the variables'. The
-	// sampler is run only if it gains the last share.
-	const mostSteps, leastCount, borrowed, worthwhile = 3600, 10, 100, 0.01
+// chooseSampling gives the sampler the fewest levels that fill hidden validation values nearly as well
+// as any, and each variable its trust at that number. The sampler is run only if it is worthwhile.
+func (p tableLearner) chooseSampling(ctx context.Context) error {
+	const worthwhile, worthTwiceThePasses = 0.01, 0.005
+	m, most := p.Model, tableLevels
+	if p.budget >= ampleTime {
+		most *= 2
+	}
+	chosen, trust, needed := tableLevels, tensor.Zeros(len(m.Mean)), worthwhile
+	for levels := tableLevels / 2; levels <= most; levels *= 2 {
+		m.Sampling.Fast.Levels = levels
+		blend, gain, err := p.chooseTrust(ctx)
+		if err != nil {
+			return err
+		}
+		if gain >= needed {
+			chosen, trust, needed = levels, blend, gain+worthTwiceThePasses
+		}
+	}
+	m.Sampling.Fast.Levels, m.Tensors[imputation.TrustTensor] = chosen, trust
+	return nil
+}
+
+// chooseTrust hides values in the validation blocks, and returns for each variable the blend of
+// the Gaussian and the trained denoiser that fills them best. Gain is the share of the CRPS saved.
+func (p tableLearner) chooseTrust(ctx context.Context) (trust tensor.Dense, gain float64, err error) {
+	// A variable's own scores are weighed against so many of all the variables'.
+	const mostSteps, leastCount, borrowed = 3600, 10, 100
 	m, blocks := p.Model, p.joined(validation)
 	scores := make([]blendScores, len(m.Mean))
 	for number, steps := 0, 0; steps < mostSteps && number < min(6*len(blocks), 48); number++ {
 		b := blocks[number%len(blocks)]
 		b.to = min(b.to, b.from+max(mostSteps/len(blocks), 64))
 		if err := p.scoreBlends(ctx, b, number, scores); err != nil {
-			return err
+			return trust, 0, err
 		}
 		steps += b.to - b.from
 	}
@@ -47,18 +69,14 @@ func (p tableLearner) chooseTrust(ctx context.Context) error {
 			floats.AddScaled(pooled[:], 1/float64(len(scores)), s.crps[:])
 		}
 	}
-	trust, gain := tensor.Zeros(len(scores)), 0.0
+	trust = tensor.Zeros(len(scores))
 	for v, s := range scores {
 		if s.count >= leastCount && s.crps[0] > 0 {
 			best := floats.MinIdx(floats.AddScaledTo(make([]float64, len(shares)), s.crps[:], borrowed/s.count, pooled[:]))
 			trust.Data[v], gain = float32(shares[best]), gain+(1-s.crps[best])/float64(len(scores))
 		}
 	}
-	if gain < worthwhile {
-		clear(trust.Data)
-	}
-	m.Tensors[imputation.TrustTensor] = trust
-	return nil
+	return trust, gain, nil
 }
 
 // scoreBlends adds to scores those of one set of gaps in a block.
