@@ -7,18 +7,13 @@ BACKEND ?= native
 TRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out $(2) $(3) $(if $(wildcard $(2).checkpoint),--resume)
 RETRAIN = $(call TRAIN,$(1),out/$(1).safetensors,$(2)) && go run ./cmd/tools/ship out/$(1).safetensors web/models/$(1).safetensors
 
-.PHONY: model-lorenz63 model-lorenz63-points model-lorenz96 model-kolmogorov xla
+.PHONY: model-lorenz63 model-lorenz96 model-kolmogorov xla
 
 model-lorenz63: build
-	$(call RETRAIN,lorenz63,--seed 1 --steps 36000)
-
-# A network that reads point observations. It is not embedded in the program.
-model-lorenz63-points: build
-	$(call TRAIN,lorenz63,out/lorenz63-points.safetensors,--reads-points --seed 1 --steps 50000)
-	go run ./cmd/tools/ship out/lorenz63-points.safetensors internal/systems/testdata/lorenz63-points.safetensors
+	$(call RETRAIN,lorenz63,--reads-points --seed 1 --steps 200000)
 
 model-lorenz96: build
-	$(call RETRAIN,lorenz96,--steps 14000)
+	$(call RETRAIN,lorenz96,--reads-points --seed 1)
 
 # The flow is trained in three rounds, each on a simulation of its own.
 model-kolmogorov: build out/second.safetensors out/flow3.npy

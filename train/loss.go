@@ -13,8 +13,9 @@ import (
 // of the prior's own, so that an untrained model scores about 1 at every level.
 type objective struct {
 	windows, weights, known, level, key *graph.Node
-	// points is empty unless the model reads points.
-	points model.Points
+	// points and watched are empty unless the model reads points.
+	points  model.Points
+	watched []int
 	// perExample is [example, 1].
 	perExample *graph.Node
 }
@@ -35,6 +36,7 @@ func newObjective(m *model.Model, parameters map[string]*graph.Node, examples in
 	}
 	noise := graph.Mul(graph.Reshape(o.level, -1, 1, 1, 1, 1), graph.Noise(o.key, shape[1:]...))
 	if m.ReadsPoints {
+		o.watched = watchedEntries(m)
 		return o.givenPoints(denoiser, graph.Add(o.windows, noise)), nil
 	}
 	denoised, priorError := denoiser.Local(graph.Add(o.windows, noise), o.level, o.known)

@@ -27,7 +27,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sda": main})
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/script", Setup: func(env *testscript.Env) error {
 		shipped, _ := web.Model("lorenz63")
-		newer := bytes.Replace(shipped, []byte(`"sda.version":"1"`), []byte(`"sda.version":"9"`), 1)
+		newer := bytes.Replace(shipped, []byte(`"sda.version":"2"`), []byte(`"sda.version":"9"`), 1)
 		return errors.Join(
 			os.WriteFile(filepath.Join(env.WorkDir, "cut.safetensors"), shipped[:len(shipped)/2], 0o644),
 			os.WriteFile(filepath.Join(env.WorkDir, "newer.safetensors"), newer, 0o644))

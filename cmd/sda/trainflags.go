@@ -55,7 +55,7 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.IntVar(&f.window, "window", 0, "steps in a training segment, 2k+1 in the paper")
 	flags.IntVar(&f.stride, "stride", 0, "steps between windows when sampling; 0 convolves the whole trajectory")
 	flags.BoolVar(&f.gaussian, "gaussian", false, "fit a Gaussian prior for the network to correct")
-	flags.BoolVar(&f.readsPoints, "reads-points", false, "with --system lorenz63, a network that reads point observations and needs no guidance for them")
+	flags.BoolVar(&f.readsPoints, "reads-points", false, "with a Lorenz system, a network that reads point observations and needs no guidance for them")
 	flags.IntVar(&f.batch, "batch", 0, "windows in a step")
 	flags.Float64Var(&f.rate, "rate", 0, "the highest learning rate")
 	flags.Float64Var(&f.level, "level", 0, "median noise level in training")

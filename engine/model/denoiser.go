@@ -50,7 +50,9 @@ func (m *Model) denoiser(weights map[string]*graph.Node) Denoiser {
 // zero divergence. The second result, [batch or 1], is G's mean squared error.
 func (d Denoiser) Local(x, level, known *graph.Node) (denoised, priorError *graph.Node) {
 	if d.model.ReadsPoints {
-		return d.GivenPoints(x, level, noPoints())
+		denoised, _ = d.GivenPoints(x, level, noPoints())
+		noise := graph.Mul(level, level)
+		return denoised, graph.Div(noise, graph.Shift(noise, 1))
 	}
 	if d.prior == nil {
 		return d.overWhite(x, level, known)
@@ -113,5 +115,9 @@ func (d Denoiser) correct(in network.Input, known *graph.Node) *graph.Node {
 		parts = append(parts, spread(graph.Reshape(known, known.Dim(0), known.Dim(1), 1, 1, -1)))
 	}
 	in.Features, in.Periodic = graph.Concat(4, parts...), d.model.periodic()
-	return d.model.Network.Apply(d.weights, in, len(d.model.Layout.Variables))
+	outputs := len(d.model.Layout.Variables)
+	if d.model.ReadsPoints {
+		outputs *= 2
+	}
+	return d.model.Network.Apply(d.weights, in, outputs)
 }

@@ -23,16 +23,17 @@ type Points struct {
 //	1/ℓ² = 1/s² + τ,   u = ℓ² ((x + s z)/s² + τ y)
 //
 // A denoiser that takes a level for each entry is thus the posterior's denoiser, and
-// needs no guidance. The second result is the error of the prior without the points.
+// needs no guidance. The second result is the root mean square error that the network
+// expects of each entry.
 //
 // Deprecated: it is plumbing between sda's own packages.
-func (d Denoiser) GivenPoints(x, level *graph.Node, points Points) (denoised, priorError *graph.Node) {
-	merged := merge(x, level, points)
+func (d Denoiser) GivenPoints(x, level *graph.Node, points Points) (denoised, expectedError *graph.Node) {
+	merged, variables := merge(x, level, points), x.Dim(4)
 	out := d.correct(network.Input{Features: merged.features(), Level: level}, nil)
+	correction, logError := graph.Slice(out, 4, 0, variables), graph.Slice(out, 4, variables, 2*variables)
 	total := graph.Shift(merged.variance, 1)
-	denoised = graph.Add(graph.Div(merged.value, total), graph.Mul(out, graph.Sqrt(graph.Div(merged.variance, total))))
-	noise := graph.Mul(level, level)
-	return denoised, graph.Div(noise, graph.Shift(noise, 1))
+	priorError := graph.Sqrt(graph.Div(merged.variance, total))
+	return graph.Add(graph.Div(merged.value, total), graph.Mul(correction, priorError)), graph.Mul(graph.Exp(logError), priorError)
 }
 
 func noPoints() Points { return Points{graph.Scalar(0), graph.Scalar(0)} }

@@ -53,7 +53,8 @@ type Multistep struct {
 	// covariance that prepare each of those. They run no network.
 	Preconditioning int
 	// Symmetric shows the network a flow shifted and mirrored in another way at each
-	// level, which averages its errors. Models without those symmetries ignore it.
+	// level, which averages its errors. A network that reads points sees every other member
+	// in its mirror image, and with the opposite noise of the one before. Models without those symmetries ignore it.
 	Symmetric bool
 	// PreciseStd, if positive, is the largest noise, in deviations of the data, with which
 	// an observation counts fully in Inflation's n. A noisier one counts by its precision.
@@ -67,7 +68,7 @@ type Multistep struct {
 	// Deprecated: it is tuning, which a model file sets.
 	Joint bool
 	// Refine meets an observation whose noise is below Lowest: the descent then goes on
-	// to that noise, and trades levels for one more iteration at each, at the same cost.
+	// to that noise, trades levels for one more iteration at each, in as many passes, and has Finishing.
 	//
 	// Deprecated: it is tuned for one network, whose model file sets it.
 	Refine bool
@@ -156,6 +157,8 @@ func (s Multistep) refined(p *posterior) Multistep {
 		// A network is trained on few levels far below Lowest.
 		s.Lowest = max(finest, s.Lowest/4)
 		s.Levels, s.Iterations = max(2, s.Levels*(1+s.Iterations)/(2+s.Iterations)), s.Iterations+1
+		// The steps grow so long down there that only a joint calibration keeps their variance.
+		s.Finishing, s.Joint = max(s.Finishing, 8), true
 	}
 	return s
 }
@@ -164,7 +167,10 @@ func (s Multistep) plan(c *chain) {
 	p := c.posterior
 	p.readPoints()
 	if s.Symmetric {
-		c.view = newView(p)
+		c.view, p.mirror = newView(p), newMirror(p)
+	}
+	if p.mirror != nil && c.noise.sign == nil {
+		c.noise.pair()
 	}
 	if s.Refine {
 		s = s.refined(p)

@@ -53,3 +53,24 @@ func TestInflationHeedsTheObservationsNoise(t *testing.T) {
 		}
 	}
 }
+
+// Readings of a variable that the mirror leaves alone cannot favour either sign of the others.
+func TestMirroredMembersCancelANetworksPreference(t *testing.T) {
+	d := white(2).Description
+	d.ReadsPoints, d.Sampling, d.Symmetries.Negated = true, preset.Points(), []int{0}
+	m := modeltest.Untrained(d)
+	m.Mean[0] = 0
+	// The network adds a constant to each estimate of the first variable.
+	bias := m.Tensors["out.bias"]
+	bias.Data[len(bias.Data)-bias.Shape[2]] = 0.2
+	problem := problemOf(t, m, 2, observe.Row{Variable: "q", Value: 3, Std: 1}, observe.Row{Step: 1, Variable: "p", Value: 4, Std: 0.01})
+	for symmetric, isBiased := range map[bool]bool{false: true, true: false} {
+		sampler := sample.Fast(m)
+		sampler.Symmetric = symmetric
+		values := draw(t, problem, sample.Settings{Sampler: sampler, Members: 1000}).Ensemble.Transpose(1, 2, 3, 0)
+		free, read := stat.Mean(graphtest.Widen(values.At(0).At(0).Data), nil), stat.Mean(graphtest.Widen(values.At(1).At(0).At(0).Data), nil)
+		if math.Abs(free) > 0.25 != isBiased || math.Abs(read-4) > 0.1 {
+			t.Errorf("symmetric %v: the free values have a mean of %.2f, and the one that was read as 4 of %.2f", symmetric, free, read)
+		}
+	}
+}

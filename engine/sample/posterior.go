@@ -72,6 +72,7 @@ type posterior struct {
 	unlinked tensor.Dense
 	// points, if not nil, is the observations that the network reads, which the above leave out.
 	points *model.Points
+	mirror *mirror
 	// passes counts the network's forward and backward passes in the graphs built so far.
 	passes int
 }
@@ -121,8 +122,9 @@ func (p *posterior) observed() bool { return len(p.value) > 0 }
 func (p *posterior) denoise(x, level *graph.Node) *graph.Node {
 	p.passes++
 	if p.points != nil {
-		denoised, _ := p.denoiser.GivenPoints(x, level, *p.points)
-		return denoised
+		points := model.Points{Value: p.mirror.reflect(p.points.Value), Precision: p.points.Precision}
+		denoised, _ := p.denoiser.GivenPoints(p.mirror.reflect(x), level, points)
+		return p.mirror.reflect(denoised)
 	}
 	return p.denoiser.Trajectory(x, level, p.known)
 }

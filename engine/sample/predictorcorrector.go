@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -27,6 +28,11 @@ type PredictorCorrector struct {
 	Gamma float64
 	// Zeta, if positive, replaces Algorithm 3 by DPS guidance of that strength.
 	Zeta float64
+	// LastTau, if positive, replaces Tau at the last level. A network that was hardly trained
+	// there has too weak a score, and full corrections would leave its trajectories rough.
+	//
+	// Deprecated: it is tuned for one network, whose model file sets it.
+	LastTau float64
 }
 
 // leastSignal is μ at the end of the paper's cosine schedule, and σ at its start.
@@ -45,7 +51,7 @@ func paperTime(level float64) float64 {
 }
 
 func (s PredictorCorrector) check() error {
-	if s.Levels < 1 || s.Levels > maxSteps || s.Corrections < 0 || s.Corrections > 1000 || !(s.Tau > 0 && s.Tau <= 1 && s.Gamma >= 0 && s.Zeta >= 0) {
+	if s.Levels < 1 || s.Levels > maxSteps || s.Corrections < 0 || s.Corrections > 1000 || !(s.Tau > 0 && s.Tau <= 1 && s.Gamma >= 0 && s.Zeta >= 0 && s.LastTau >= 0 && s.LastTau <= 1) {
 		return errors.New("the paper's sampler needs 1 to 100,000 levels, 0 to 1,000 corrections, a tau above 0 and at most 1, and no negative gamma or zeta")
 	}
 	return nil
@@ -80,8 +86,12 @@ func (s PredictorCorrector) plan(c *chain) {
 	for i := s.Levels; i > 0; i-- {
 		a, b := paperLevel(start*float64(i)/float64(s.Levels)), paperLevel(start*float64(i-1)/float64(s.Levels))
 		c.steps = append(c.steps, step{level: a, correctorScalars: correctorScalars{stride: b - a}})
+		corrector := correctorScalars{tau: s.Tau}
+		if i == 1 {
+			corrector.tau = cmp.Or(s.LastTau, s.Tau)
+		}
 		for range s.Corrections {
-			c.steps = append(c.steps, step{level: b, correctorScalars: correctorScalars{tau: s.Tau}})
+			c.steps = append(c.steps, step{level: b, correctorScalars: corrector})
 		}
 	}
 	c.steps[0].fresh, c.steps[len(c.steps)-1].last = paperLevel(start), 1

@@ -48,11 +48,10 @@ func posteriorOf(t *testing.T, m *model.Model) frozenPosterior {
 }
 
 func version1Models() map[string]*model.Model {
-	models := map[string]*model.Model{"lorenz96": modeltest.Shipped("lorenz96"), "kolmogorov": modeltest.Shipped("kolmogorov")}
-	for _, m := range models {
-		m.Sampling, m.Symmetries = preset.Sampling{}, symmetry.Group{} // as their version 1 files had it
-	}
-	for _, name := range []string{"window", "conv", "table", "ring", "plane", "unet", "flow", "lorenz63"} {
+	flow := modeltest.Shipped("kolmogorov")
+	flow.Sampling, flow.Symmetries = preset.Sampling{}, symmetry.Group{} // as its version 1 file had it
+	models := map[string]*model.Model{"kolmogorov": flow}
+	for _, name := range []string{"window", "conv", "table", "ring", "plane", "unet", "flow", "lorenz63", "lorenz96"} {
 		models[name] = version1(name)
 	}
 	clear(models["unet"].Tensors["out.weight"].Data) // With its random weights it diverges.

@@ -37,6 +37,7 @@ type Paper struct {
 	Tau         float64 `json:"tau"`
 	Gamma       float64 `json:"gamma"`
 	Zeta        float64 `json:"zeta,omitempty"`
+	LastTau     float64 `json:"last_tau,omitempty"`
 }
 
 // Table returns settings for a model without a grid that has a Gaussian prior.
@@ -87,6 +88,7 @@ func White() Sampling {
 // cost one pass a level.
 func Points() Sampling {
 	s := Table()
-	s.Fast = Fast{Levels: 32, Highest: 5, Lowest: 0.005, Focus: 0.4, Breadth: 2, Stochasticity: 100, Dispersion: 1, Iterations: 1, Joint: true}
+	// Which of several modes a member takes is settled at levels of 2 to 20.
+	s.Fast = Fast{Levels: 32, Highest: 25, Lowest: 0.006, Focus: 2, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1, Symmetric: true, Joint: true}
 	return s
 }

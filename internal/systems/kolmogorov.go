@@ -23,7 +23,8 @@ func kolmogorov() Builtin {
 			Design: designFlow,
 			Steps:  20000, Batch: 4, Rate: 0.006, LevelMedian: 1.5, LevelSpread: 1.4, Trajectories: 32, Length: 448,
 		},
-		Shipped: func(f *preset.Fast) {
+		Shipped: func(s *preset.Sampling) {
+			f := &s.Fast
 			f.Focus, f.Breadth, f.Late, f.Overshoot, f.Refine = 2, 1.5, 5, 0.9, true
 			f.Dispersion, f.Inflation, f.PreciseStd = 0.8, 0.72, 0.5
 			// The dispersion was tuned with steps that are calibrated one by one.

@@ -22,12 +22,11 @@ func lorenz63() Builtin {
 		Points: &Recipe{
 			Design: func(m *model.Model) {
 				m.Window, m.ReadsPoints = 32, true
-				m.Network = model.Architecture{Kind: "gated", Channels: []int{48}, Blocks: []int{7}, Dilations: []int{1, 3, 9, 16, 5, 2, 1}}
+				m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{14}, Dilations: []int{1, 2, 4, 8, 1, 3, 9, 18, 1, 3, 9, 4, 2, 1}}
 			},
-			Steps: 50000, Batch: 24, Segment: 72, Rate: 0.004, LevelMedian: 0.25, LevelSpread: 1.8, Trajectories: 4096, Length: 1024,
+			Steps: 200000, Batch: 20, Segment: 84, Rate: 0.003, LevelMedian: 0.5, LevelSpread: 1.9, Trajectories: 8192, Length: 1024,
 		},
-		// The shipped model's corrections were tuned with steps that are calibrated one by one.
-		Shipped: func(f *preset.Fast) { f.Joint = false },
+		Shipped: func(s *preset.Sampling) { s.Paper.LastTau = 0.035 },
 		Tuning: map[string]string{
 			"enks":             "size=1000 lag=64",
 			"enks multimodal":  "inflation=1.05",

@@ -18,13 +18,19 @@ func lorenz96() Builtin {
 			},
 			Steps: 14000, Batch: 4, Rate: 0.004, LevelMedian: 0.25, LevelSpread: 1.3, Trajectories: 256, Length: 1024,
 		},
+		Points: &Recipe{
+			Design: func(m *model.Model) {
+				m.Window, m.ReadsPoints = 24, true
+				m.Network = model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{8}, Dilations: []int{1, 2, 4}}
+			},
+			Steps: 14000, Batch: 4, Segment: 32, Rate: 0.004, LevelMedian: 0.5, LevelSpread: 1.4, Trajectories: 256, Length: 1024,
+		},
 		// The waves' phases and signs are decided near a noise level of 1, and a
 		// Gaussian's covariance is a poor guide to them.
 		Sampling: func(f *preset.Fast) {
 			f.Levels, f.Highest, f.Lowest, f.Focus, f.Breadth = 64, 10, 0.015, 1.2, 1.2
 			f.Iterations, f.Preconditioning, f.Overshoot, f.Attempts = 1, 0, 0, 0
 		},
-		Shipped: func(f *preset.Fast) { f.Joint = false },
 		Tuning: map[string]string{
 			"enks":           "size=400 inflation=1.02 radius=20 lag=20 perturb=true",
 			"enks standard":  "size=100 inflation=1.005 radius=0 lag=80 perturb=false",

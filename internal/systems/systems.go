@@ -25,9 +25,10 @@ type Builtin struct {
 	// not nil, makes one that reads points.
 	Recipe Recipe
 	Points *Recipe
-	// Sampling, if not nil, adapts the sampler's general settings to the system. Shipped
-	// then adds what was tuned for the shipped weights, and would not suit others.
-	Sampling, Shipped func(*preset.Fast)
+	// Sampling, if not nil, adapts the fast sampler's general settings to the system.
+	Sampling func(*preset.Fast)
+	// Shipped, if not nil, then adds what was tuned for the shipped weights, and would not suit others.
+	Shipped func(*preset.Sampling)
 
 	// Tuning holds options of the classical methods, under "method" or "method scenario".
 	// They did best in `make tune`: the lowest CRPS, unless a setting within a standard

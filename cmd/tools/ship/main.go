@@ -35,8 +35,8 @@ func ship(paths []string) error {
 	if builtin.Name != "" {
 		m.Sampling, m.Symmetries = builtin.SamplingFor(m.Description), builtin.Symmetries
 	}
-	if builtin.Shipped != nil && !m.ReadsPoints {
-		builtin.Shipped(&m.Sampling.Fast)
+	if builtin.Shipped != nil {
+		builtin.Shipped(&m.Sampling)
 	}
 	if m.ReadsPoints || builtin.Name == "" {
 		// These networks are the larger ones. Encode then writes float16.
