@@ -8,7 +8,7 @@ COLD := app app/internal/dom app/internal/editor app/internal/runner app/interna
 	internal/assimilation internal/data/... internal/format/... engine/sample
 SMALL := $(COLD:%=-gcflags=sda/%=-l)
 
-.PHONY: page fillpage fillworker site page-tools
+.PHONY: page fillpage fillworker site pictures page-tools
 
 # The WebAssembly is shipped compressed, since a plain file server would not compress it.
 # That takes some seconds, so it is not repeated for the program that web/compiled holds.
@@ -32,6 +32,10 @@ fillpage fillworker:
 site: build
 	rm -rf dist/site
 	bin/sda site --out dist/site
+
+# The README's animation and the manual's screenshot.
+pictures: site
+	go run ./app/internal/film dist/site docs/images/page.gif docs/screenshot.png
 
 page-tools: $(AXE)
 

@@ -17,7 +17,7 @@ const bins = 1 << 15
 
 func binOf(pixel []uint8) bin { return bin(pixel[0]>>3)<<10 | bin(pixel[1]>>3)<<5 | bin(pixel[2]>>3) }
 
-// An Animation collects opaque frames of one size, in the colours that its first is richest in.
+// An Animation collects opaque frames, in the colours that its first is richest in. A later one may cover only a part of it.
 type Animation struct {
 	file    gif.GIF
 	palette color.Palette
@@ -42,6 +42,9 @@ func (a *Animation) Add(frame *image.RGBA, hundredths int) {
 	a.file.Image, a.file.Delay = append(a.file.Image, indexed), append(a.file.Delay, hundredths)
 }
 
+// Recolour has the next frame choose the colours anew.
+func (a *Animation) Recolour() { a.palette, a.nearest = nil, [bins]uint16{} }
+
 // WriteGIF writes the animation's file.
 func (a *Animation) WriteGIF(w io.Writer) error { return gif.EncodeAll(w, &a.file) }
 
@@ -50,15 +53,22 @@ func (a *Animation) WriteGIF(w io.Writer) error { return gif.EncodeAll(w, &a.fil
 func paletteOf(frame *image.RGBA) (palette color.Palette) {
 	type candidate struct {
 		colour           color.RGBA
+		lead             int
 		pixels, distance float64
 	}
 	var all [bins]candidate
 	for i := 0; i < len(frame.Pix); i += 4 {
 		c := &all[binOf(frame.Pix[i:])]
-		if c.pixels == 0 {
-			*c = candidate{color.RGBA{frame.Pix[i], frame.Pix[i+1], frame.Pix[i+2], 255}, 0, 1e6}
+		// Its pixels vote for a bin's colour, so that a plain background keeps its own in every palette.
+		switch colour := (color.RGBA{frame.Pix[i], frame.Pix[i+1], frame.Pix[i+2], 255}); {
+		case c.lead == 0:
+			c.colour, c.lead = colour, 1
+		case c.colour == colour:
+			c.lead++
+		default:
+			c.lead--
 		}
-		c.pixels++
+		c.pixels, c.distance = c.pixels+1, 1e6
 	}
 	used := slices.DeleteFunc(all[:], func(c candidate) bool { return c.pixels == 0 })
 	for range min(256, len(used)) {

@@ -29,17 +29,15 @@ func learnDINEOF(t *task) func(*test) (answer, error) {
 
 // dineof returns a record's anomalies with their gaps filled from a truncated singular
 // value decomposition, again and again, with more and more modes. It keeps the number
-// of modes that best restores values which it hid under other steps' gaps or under a few clouds.
+// of modes that best restores values which it hid under other steps' gaps or under clouds.
 func dineof(r record, c climate) *mat.Dense {
-	// A step that lost much more than the others would ask for too few modes.
-	const checkedCover = 0.1
 	random := rand.New(rand.NewPCG(1, 1))
 	x := c.anomalies(r)
 	data := x.RawMatrix().Data
 	measured := slices.Clone(data)
 	var gaps, checks []int
 	for step := range r.steps() {
-		cover := clouded(r.part(step, step+1), checkedCover, random).values
+		cover := clouded(r.part(step, step+1), cloudCover, random).values
 		if other := random.IntN(r.steps()); slices.ContainsFunc(r.values[other*r.size():][:r.size()], isGap) && r.steps() < 60 {
 			cover = r.values[other*r.size():]
 		}
@@ -75,7 +73,7 @@ func dineof(r record, c climate) *mat.Dense {
 // refill replaces the gaps of x by its projection on the leading modes until they settle.
 // Each round also improves the modes, which it returns.
 func refill(x, modes *mat.Dense, gaps []int) *mat.Dense {
-	const mostRounds, settled = 100, 3e-3
+	const mostRounds, settled = 40, 1e-2
 	var amplitudes, projection mat.Dense
 	data := x.RawMatrix().Data
 	for range mostRounds {

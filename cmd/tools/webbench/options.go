@@ -22,7 +22,7 @@ func parseOptions() (o options) {
 	flag.StringVar(&o.packages, "packages", ".tools/web/node_modules", "the folder of the peers' npm packages")
 	flag.StringVar(&o.peers, "peers", allPeers, "the peers to time; may be empty")
 	flag.StringVar(&o.models, "models", "web/models", "the folder of the models")
-	flag.StringVar(&o.systems, "systems", "lorenz63,lorenz96,kolmogorov", "the models to time")
+	flag.StringVar(&o.systems, "systems", "lorenz63,lorenz96,kolmogorov,weather", "the models to time")
 	flag.IntVar(&o.rounds, "rounds", 3, "how often to time each runtime; the best time counts")
 	flag.BoolVar(&o.hardware, "hardware", false, "use this machine's GPU instead of SwiftShader")
 	flag.BoolVar(&o.cpu, "cpu", false, "time the Go executor instead, beside ONNX Runtime's WebAssembly provider")

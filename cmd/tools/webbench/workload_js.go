@@ -3,6 +3,7 @@ package main
 import (
 	"sda/engine/graph"
 	"sda/engine/model"
+	"sda/engine/tensor"
 	"sda/internal/testkit/graphtest"
 )
 
@@ -30,10 +31,14 @@ func newWorkload(name string, file []byte) (workload, error) {
 		members, steps = 1, m.Window
 	}
 	x, level := graph.Variable(members, steps, nx, ny, len(m.Layout.Variables)), graph.Variable(1)
+	var known *graph.Node
+	if m.Context > 0 {
+		known = graph.Constant(tensor.Zeros(steps, m.Context))
+	}
 	return workload{
 		name:   name,
 		inputs: []*graph.Node{x, level},
 		values: [][]float32{graphtest.Random(1, x.Size()), {1}},
-		output: denoiser.Trajectory(x, level, nil),
+		output: denoiser.Trajectory(x, level, known),
 	}, nil
 }
