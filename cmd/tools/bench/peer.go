@@ -33,7 +33,7 @@ type job struct {
 	// Expected is our output, then our gradients.
 	Expected []int `json:"expected"`
 	// Rounds is the number of forward passes. Each is followed by Products
-	// vector-Jacobian products or, with 0, by a step of training.
+	// vector-Jacobian products or, with trainingStep, by a step of training.
 	Rounds   int `json:"rounds"`
 	Products int `json:"products"`
 
@@ -66,6 +66,9 @@ func (d *dossier) store(data []float32) int {
 	return len(d.arrays) - len(data)
 }
 
+// trainingStep stands in place of a number of products.
+const trainingStep = -1
+
 // add describes y, and its gradients by some of the variables.
 func (d *dossier) add(ctx context.Context, y *graph.Node, values map[*graph.Node][]float32, by []*graph.Node, rounds, products int) error {
 	cotangent := graph.Constant(tensor.Of(graphtest.Random(0, y.Size()), y.Shape...))
@@ -75,7 +78,11 @@ func (d *dossier) add(ctx context.Context, y *graph.Node, values map[*graph.Node
 		return err
 	}
 	j := job{Cotangent: d.store(cotangent.Data), Rounds: rounds, Products: products}
-	j.flops = flops(y) + float64(max(products, 1))*(flops(results...)-flops(y))
+	backward := products
+	if products == trainingStep {
+		backward = 1
+	}
+	j.flops = flops(y) + float64(backward)*(flops(results...)-flops(y))
 	for _, array := range ours {
 		j.Expected = append(j.Expected, d.store(array.Data))
 	}

@@ -27,4 +27,12 @@ func TestADossierHoldsTheGraphItsResultsAndItsWork(t *testing.T) {
 	if j.flops != 3*12 {
 		t.Errorf("a pass and two products of 6 multiply-adds count %v flops", j.flops)
 	}
+	for products, want := range map[int]float64{0: 12, trainingStep: 2 * 12} {
+		if err := d.add(t.Context(), y, map[*graph.Node][]float32{x: {1, 10}}, []*graph.Node{x}, 7, products); err != nil {
+			t.Fatal(err)
+		}
+		if got := d.jobs[len(d.jobs)-1].flops; got != want {
+			t.Errorf("a pass with %d products counts %v flops; want %v", products, got, want)
+		}
+	}
 }

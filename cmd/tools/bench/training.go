@@ -79,7 +79,7 @@ func descent(ctx context.Context, m *model.Model, batch, steps int) (*dossier, e
 	}
 	y, _ := denoiser.Local(x, level, nil)
 	d := &dossier{}
-	return d, d.add(ctx, y, values, by, steps, 0)
+	return d, d.add(ctx, y, values, by, steps, trainingStep)
 }
 
 // medianStep trains a model like the given one on noise, which is as much work as

@@ -34,7 +34,7 @@ class Job:
         self.expected = [cut(arrays, at, shape) for at, shape in zip(description["expected"], shapes, strict=True)]
         self.rounds: int = description["rounds"]
         self.products: int = description["products"]
-        self.optimiser = None if self.products else torch.optim.AdamW(self.by, lr=1e-5, fused=True)
+        self.optimiser = None if self.products >= 0 else torch.optim.AdamW(self.by, lr=1e-5, fused=True)
 
     def difference(self) -> float:
         """Return the relative root mean square error of the output or of the gradient, whichever is larger."""
@@ -49,7 +49,8 @@ class Job:
     def round(self) -> float:
         """Run one round and return its seconds."""
         began = time.perf_counter()
-        y = self.network()
+        with torch.set_grad_enabled(self.products != 0):
+            y = self.network()
         for left in reversed(range(self.products)):
             torch.autograd.grad(y, self.by, self.cotangent, retain_graph=left > 0)
         if self.optimiser is not None:
