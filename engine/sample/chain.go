@@ -103,9 +103,6 @@ func (c *chain) prepare(program graph.Program, step int, seed uint64, first int)
 	if c.noise.sign != nil {
 		program.Write(c.noise.sign, c.noise.signs(first))
 	}
-	if m := c.posterior.mirror; m != nil {
-		m.write(program, first)
-	}
 	if c.view != nil {
 		c.view.write(program, step)
 	}

@@ -167,10 +167,8 @@ func (s Multistep) plan(c *chain) {
 	p := c.posterior
 	p.readPoints()
 	if s.Symmetric {
-		c.view, p.mirror = newView(p), newMirror(p)
-	}
-	if p.mirror != nil && c.noise.sign == nil {
-		c.noise.pair()
+		c.view = newView(p)
+		c.mirror()
 	}
 	if s.Refine {
 		s = s.refined(p)

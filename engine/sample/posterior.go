@@ -72,7 +72,8 @@ type posterior struct {
 	unlinked tensor.Dense
 	// points, if not nil, is the observations that the network reads, which the above leave out.
 	points *model.Points
-	mirror *mirror
+	// signs, if not nil, is the mirror's, [member, 1, 1, 1, variable].
+	signs *graph.Node
 	// passes counts the network's forward and backward passes in the graphs built so far.
 	passes int
 }
@@ -122,9 +123,9 @@ func (p *posterior) observed() bool { return len(p.value) > 0 }
 func (p *posterior) denoise(x, level *graph.Node) *graph.Node {
 	p.passes++
 	if p.points != nil {
-		points := model.Points{Value: p.mirror.reflect(p.points.Value), Precision: p.points.Precision}
-		denoised, _ := p.denoiser.GivenPoints(p.mirror.reflect(x), level, points)
-		return p.mirror.reflect(denoised)
+		points := model.Points{Value: p.reflect(p.points.Value), Precision: p.points.Precision}
+		denoised, _ := p.denoiser.GivenPoints(p.reflect(x), level, points)
+		return p.reflect(denoised)
 	}
 	return p.denoiser.Trajectory(x, level, p.known)
 }
