@@ -9,7 +9,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,7 +49,10 @@ func record(paths []string) error {
 	c.resize(1280, 860)
 	c.open("model=lorenz63&example=multimodal&members=32")
 	still := c.capture()
-	if err := cmp.Or(c.err, atomicfile.Write(paths[1], c.animation.WriteGIF)); err != nil {
+	if c.err != nil {
+		return c.err
+	}
+	if err := atomicfile.Write(paths[1], c.animation.WriteGIF); err != nil {
 		return err
 	}
 	return atomicfile.WriteBytes(paths[2], still)
