@@ -4,7 +4,7 @@ PAGE_DIR ?= web/compiled
 AXE := .tools/page/node_modules/axe-core/axe.min.js
 
 # These packages have no hot loops, and are smaller without inlining.
-COLD := app app/internal/dom app/internal/editor app/internal/runner app/internal/crew wgsl/... \
+COLD := app app/internal/dom app/internal/editor app/internal/runner app/internal/workers wgsl/... \
 	internal/assimilation internal/data/... internal/format/... engine/sample
 SMALL := $(COLD:%=-gcflags=sda/%=-l)
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"strings"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/runner"
+	"sda/app/internal/workers"
 	"sda/engine/graph"
 )
 
@@ -58,9 +58,9 @@ func (d Devices) forRunner() runner.Devices {
 
 // newCrew returns a worker for each core of a small device. Of many cores it takes half,
 // since the rest are usually slow or shared, and each worker needs memory of its own.
-func (a *app) newCrew() *crew.Crew {
+func (a *app) newCrew() *workers.Crew {
 	cores := a.page.Cores()
-	return &crew.Crew{Start: a.page.StartWorker, Size: min(cores, max(4, cores/2), 8), OnLoss: func(cause error) {
+	return &workers.Crew{Start: a.page.StartWorker, Size: min(cores, max(4, cores/2), 8), OnLoss: func(cause error) {
 		a.queue.Tell(a.ctx, func() { a.say("A worker stopped (%v), so the page drew its members itself, which is slower.", cause) })
 	}}
 }

@@ -11,10 +11,10 @@ import (
 	"sync"
 	"testing"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/dom"
 	"sda/app/internal/dom/domtest"
 	"sda/app/internal/draw"
+	"sda/app/internal/workers"
 	"sda/engine/cpu"
 	"sda/engine/graph"
 	"sda/web"
@@ -94,7 +94,7 @@ func (p *fakePage) Cores() int { return 2 }
 // StartWorker runs one in a goroutine.
 func (p *fakePage) StartWorker() (dom.Port, error) {
 	ours, theirs := domtest.Pipe()
-	go func() { _ = crew.Serve(p.t.Context(), theirs, newCPU, p.Breathe) }()
+	go func() { _ = workers.Serve(p.t.Context(), theirs, newCPU, p.Breathe) }()
 	return ours, nil
 }
 

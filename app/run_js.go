@@ -3,8 +3,8 @@ package app
 import (
 	"context"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/dom"
+	"sda/app/internal/workers"
 )
 
 // Run takes over the document of web/static/index.html, and never returns.
@@ -12,7 +12,7 @@ import (
 func Run(devices Devices) {
 	ctx, page := context.Background(), dom.Open()
 	if employer, inWorker := dom.Employer(); inWorker {
-		panic(crew.Serve(ctx, employer, devices.CPU, page.Breathe))
+		panic(workers.Serve(ctx, employer, devices.CPU, page.Breathe))
 	}
 	newApp(ctx, page, devices).loop()
 }

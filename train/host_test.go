@@ -7,7 +7,7 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/testkit/graphtest"
 	"sda/internal/testkit/modeltest"
 )
@@ -51,7 +51,7 @@ func BenchmarkHostShare(b *testing.B) {
 			}
 			for step := 1; b.Loop(); step++ {
 				var batch recording
-				random := stream.New("training", 1, step)
+				random := seeded.New("training", 1, step)
 				timed("draw", func() {
 					objective.feed(&batch, source.draw(examples, random), Levels{Median: 1, Spread: 1}, 0, 1, random)
 				})

@@ -11,7 +11,7 @@ import (
 	"sda/engine/graph"
 	"sda/engine/model"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // validationShare is the share of the data that is held out.
@@ -66,7 +66,7 @@ func (t *trainer) denoise(ctx context.Context, data Data) (task denoising, err e
 		return task, err
 	}
 	task.levels, task.training.masked, task.validation.masked = o.Levels, data.Masked, data.Masked
-	covariance, err := complete(ctx, &task.training, &task.validation, stream.New("gaps", o.Seed, 0))
+	covariance, err := complete(ctx, &task.training, &task.validation, seeded.New("gaps", o.Seed, 0))
 	if err == nil && !o.Resume && o.From == "" {
 		err = t.initialise(ctx, task.training, covariance)
 	}
@@ -129,7 +129,7 @@ func (t *trainer) initialise(ctx context.Context, from source, covariance []floa
 	if m.Tensors == nil {
 		m.Tensors = map[string]tensor.Dense{}
 	}
-	random := stream.New("initialisation", t.options.Seed, 0)
+	random := seeded.New("initialisation", t.options.Seed, 0)
 	switch {
 	case t.options.KeepGaussian:
 	case covariance != nil:
@@ -156,7 +156,7 @@ func (t *trainer) loop(interruptible context.Context) error {
 	at.Done = o.done(at.Step, at.Elapsed)
 	schedule := reviews{last: at}
 	batches := prefetcher{prepare: func(step int, to graph.Program) error {
-		return t.objective.Feed(to, step, stream.New("training", o.Seed, step))
+		return t.objective.Feed(to, step, seeded.New("training", o.Seed, step))
 	}}
 	defer batches.drop()
 

@@ -18,7 +18,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/system"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/testkit/graphtest"
 	"sda/internal/testkit/modeltest"
 )
@@ -85,7 +85,7 @@ func TestExportedModelBeatsAnUntrainedOne(t *testing.T) {
 		}
 		untrained, fresh := lorenz(t, 2)
 		untrained.Tensors = map[string]tensor.Dense{}
-		untrained.Initialise(stream.New("test", 0, 0))
+		untrained.Initialise(seeded.New("test", 0, 0))
 		if after, before := denoisingError(t, exported, fresh), denoisingError(t, untrained, fresh); after > 0.4*before {
 			t.Errorf("%s: training took the error from %.4f only to %.4f", on.Name(), before, after)
 		}

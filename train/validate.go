@@ -5,7 +5,7 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // validator scores weights on held-out windows, with the same noise every time.
@@ -37,7 +37,7 @@ func (v *validator) score(ctx context.Context, weights map[string]tensor.Dense) 
 		v.program.Write(variable, weights[name].Data)
 	}
 	each := v.Batches / 4
-	random := stream.New("validation", v.options.Seed, 0)
+	random := seeded.New("validation", v.options.Seed, 0)
 	for i := range 4 * each {
 		if err := v.Feed(v.program, i, random); err != nil {
 			return quarters, err

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"sda/engine/graph"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
 	"sda/wgsl/internal/lower"
 	"sda/wgsl/internal/shader"
 	"sda/wgsl/internal/webgpu"
@@ -25,7 +25,7 @@ type Executor struct {
 	easel     *easel
 	compiling sync.Mutex
 	pipelines map[shader.Kernel]*webgpu.Pipeline
-	meter     probe.Meter
+	meter     devicecheck.Meter
 	speeds    map[lower.Tile]float64 // of the tiles that have been timed
 
 	dispatches int
@@ -43,7 +43,7 @@ func New(ctx context.Context) (*Executor, error) {
 		target:    lower.NewTarget(device.Software, device.Quads),
 		pool:      pool{device: device},
 		pipelines: map[shader.Kernel]*webgpu.Pipeline{},
-		meter:     probe.Meter{Least: 30 * time.Millisecond, Tries: 3},
+		meter:     devicecheck.Meter{Least: 30 * time.Millisecond, Tries: 3},
 		speeds:    map[lower.Tile]float64{},
 	}
 	if err := e.withTile(e.target.Tile, func() error { return e.check(ctx) }); err != nil {

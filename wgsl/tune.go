@@ -8,14 +8,14 @@ import (
 	"fmt"
 
 	"sda/engine/cpu"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
 	"sda/wgsl/internal/lower"
 )
 
 // check compares the device with the Go executor.
 func (e *Executor) check(ctx context.Context) error {
-	err := probe.Check(ctx, e, cpu.New())
-	if errors.Is(err, probe.ErrWrong) {
+	err := devicecheck.Check(ctx, e, cpu.New())
+	if errors.Is(err, devicecheck.ErrWrong) {
 		return fmt.Errorf("%w: %w", ErrFaulty, err)
 	}
 	return err

@@ -14,7 +14,7 @@ import (
 	"sda/cmd/internal/chart"
 	"sda/internal/atomicfile"
 	"sda/internal/data/shard"
-	"sda/internal/filling"
+	"sda/internal/fill"
 	"sda/internal/limits"
 	"sda/train"
 )
@@ -89,12 +89,12 @@ func runFill(cmd *cobra.Command, paths []string, f *fillFlags) error {
 	task.Events, task.Besides = progress.events(isVerbose(cmd)), f.writeBesides
 	result, err := task.Run(cmd.Context())
 	if progress.clear(); err != nil {
-		_, noWork := os.Stat(filling.WorkFolder(f.out))
+		_, noWork := os.Stat(fill.WorkFolder(f.out))
 		if errors.Is(err, context.Canceled) || noWork == nil {
 			progress.printf("%s was not written, and no file was changed", f.out)
 		}
 		if noWork == nil {
-			progress.printf("the work so far is in %s, and the same command continues from there", filling.WorkFolder(f.out))
+			progress.printf("the work so far is in %s, and the same command continues from there", fill.WorkFolder(f.out))
 		}
 		return err
 	}
@@ -102,8 +102,8 @@ func runFill(cmd *cobra.Command, paths []string, f *fillFlags) error {
 	return nil
 }
 
-func (f *fillFlags) task(cmd *cobra.Command, paths []string) (t filling.Task, err error) {
-	t = filling.Task{Inputs: paths, Out: f.out, Stdout: cmd.OutOrStdout()}
+func (f *fillFlags) task(cmd *cobra.Command, paths []string) (t fill.Task, err error) {
+	t = fill.Task{Inputs: paths, Out: f.out, Stdout: cmd.OutOrStdout()}
 	t.Seed, t.Members, t.Steps, t.Signed, t.KeepModel = f.seed, f.members, f.steps, f.files.signed, f.saveModel != ""
 	t.Gaussian = f.gaussian
 	switch flags := cmd.Flags(); {

@@ -9,12 +9,12 @@ import (
 	"sda/internal/advice"
 	"sda/internal/atomicfile"
 	"sda/internal/data/shard"
-	"sda/internal/filling"
-	"sda/internal/learning/evidence"
+	"sda/internal/fill"
+	"sda/internal/fill/evidence"
 )
 
 // writeBesides writes the model, the report and the plot.
-func (f *fillFlags) writeBesides(result *filling.Result) error {
+func (f *fillFlags) writeBesides(result *fill.Result) error {
 	if f.saveModel != "" {
 		if err := atomicfile.Write(f.saveModel, result.Model.Encode); err != nil {
 			return err
@@ -46,9 +46,9 @@ func withFlags(messages []string) []string {
 	return messages
 }
 
-func printOutcome(out *meter, path string, part shard.Shard, r filling.Report) {
+func printOutcome(out *meter, path string, part shard.Shard, r fill.Report) {
 	if part.IsSplit() {
-		out.printf("shard %s is done, in %s; once all are, the same command without --shard writes %s", part, filling.WorkFolder(path), path)
+		out.printf("shard %s is done, in %s; once all are, the same command without --shard writes %s", part, fill.WorkFolder(path), path)
 		return
 	}
 	if r.Evidence != nil {

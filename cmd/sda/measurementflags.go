@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"sda/internal/data/kind"
-	"sda/internal/learning"
+	"sda/internal/learn"
 )
 
 // measurementFlags overrule what is found of a record's measurements.
@@ -18,10 +18,10 @@ type measurementFlags struct {
 
 func (f *measurementFlags) register(flags *pflag.FlagSet, suspectChoices string) {
 	flags.StringArrayVar(&f.kinds, "kind", nil, "`NAME=KIND`, where KIND is "+kind.Choices+"; may be repeated (default: found)")
-	flags.StringVar(&f.suspects, "suspects", learning.LeaveSuspects, "`what` to do with readings that look like faults: "+suspectChoices)
+	flags.StringVar(&f.suspects, "suspects", learn.LeaveSuspects, "`what` to do with readings that look like faults: "+suspectChoices)
 }
 
-func (f *measurementFlags) apply(o *learning.Options) error {
+func (f *measurementFlags) apply(o *learn.Options) error {
 	o.Kinds, o.Suspects = map[string]string{}, f.suspects
 	for _, entry := range f.kinds {
 		cut := strings.LastIndexByte(entry, '=')

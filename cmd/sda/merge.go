@@ -11,7 +11,7 @@ import (
 
 	"sda/internal/atomicfile"
 	"sda/internal/data/shard"
-	"sda/internal/filling"
+	"sda/internal/fill"
 )
 
 func mergeCommand() *cobra.Command {
@@ -37,7 +37,7 @@ nothing is written. The parts are kept. The flags other than --out apply to sda 
 func runMerge(cmd *cobra.Command, paths []string, f *outputFlags) error {
 	if len(paths) == 0 {
 		if paths = shard.Find(f.out); len(paths) == 0 {
-			if _, err := os.Stat(filling.WorkFolder(f.out)); err == nil {
+			if _, err := os.Stat(fill.WorkFolder(f.out)); err == nil {
 				return fmt.Errorf("the parts of %s are those of sda fill; run that command again without --shard, and it joins them", f.out)
 			}
 			return fmt.Errorf("there are no parts of %s beside it; name them", f.out)

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"sda/internal/advice"
-	"sda/internal/learning"
+	"sda/internal/learn"
 )
 
 // meter shows a job's progress and the time left: as a bar on a terminal, and as
@@ -60,9 +60,9 @@ func (m *meter) set(done float64) {
 }
 
 // events shows what a job tells: its notes, the progress of each phase, and its details if verbose.
-func (m *meter) events(verbose bool) learning.Events {
+func (m *meter) events(verbose bool) learn.Events {
 	note := func(text string) { m.printf("%s", text) }
-	e := learning.Events{Note: note, Progress: func(phase string, done float64) {
+	e := learn.Events{Note: note, Progress: func(phase string, done float64) {
 		if phase != m.label {
 			m.clear()
 			m.label, m.began = phase, time.Time{}

@@ -10,7 +10,7 @@ import (
 
 	"sda/engine/model"
 	"sda/internal/atomicfile"
-	"sda/internal/learning"
+	"sda/internal/learn"
 	"sda/internal/systems/recipe"
 	"sda/train"
 )
@@ -78,7 +78,7 @@ func runTraining(cmd *cobra.Command, f *trainFlags) error {
 	job.Options.Watch = func(at train.Progress) {
 		stepped = true
 		if progress.set(at.Done); at.Validation != nil && isVerbose(cmd) {
-			progress.printf("%s", learning.DescribeValidation(at))
+			progress.printf("%s", learn.DescribeValidation(at))
 		}
 	}
 	stopped := train.Run(cmd.Context(), job.Model, train.Data{Series: job.series, Augment: job.Augment}, job.Options)

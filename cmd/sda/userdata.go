@@ -14,8 +14,8 @@ import (
 	"sda/engine"
 	"sda/engine/graph"
 	"sda/internal/data/shard"
-	"sda/internal/learning"
-	"sda/internal/learning/plan"
+	"sda/internal/learn"
+	"sda/internal/learn/plan"
 )
 
 // trainOnData learns a user's files, and prints how well the model fills gaps.
@@ -29,14 +29,14 @@ func trainOnData(cmd *cobra.Command, f *trainFlags, executor graph.Executor, pro
 	if err != nil {
 		return err
 	}
-	data, err := learning.Read(f.data, reading, o.Kept)
+	data, err := learn.Read(f.data, reading, o.Kept)
 	if err != nil {
 		return err
 	}
 	for _, note := range data.Notes {
 		progress.printf("%s", note)
 	}
-	student, stopped := learning.Learn(cmd.Context(), data, o)
+	student, stopped := learn.Learn(cmd.Context(), data, o)
 	progress.clear()
 	if stopped != nil && (student == nil || student.Model.Training.Steps == 0 || !errors.Is(stopped, context.Canceled)) {
 		return fmt.Errorf("%s: %w", f.data[0], stopped)
@@ -54,7 +54,7 @@ func trainOnData(cmd *cobra.Command, f *trainFlags, executor graph.Executor, pro
 	return writeModel(cmd, f.out, m, stopped)
 }
 
-func (f *trainFlags) learning(cmd *cobra.Command, executor graph.Executor) (o learning.Options, err error) {
+func (f *trainFlags) learning(cmd *cobra.Command, executor graph.Executor) (o learn.Options, err error) {
 	o.Name, o.Signed, o.Window, o.Seed = strings.TrimSuffix(filepath.Base(f.out), filepath.Ext(f.out)), f.files.signed, f.window, f.seed
 	o.Budget = max(time.Duration(f.minutes*float64(time.Minute)), 0)
 	o.Adjust = func(p *plan.Plan) error {

@@ -14,7 +14,7 @@ import (
 	"sda/internal/data/series"
 	"sda/internal/format/labelled"
 	"sda/internal/format/netcdf"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/testkit/synthetic"
 )
 
@@ -44,7 +44,7 @@ func seaAt(day, lon int) float64 { return 15 + 2*math.Sin(0.6*float64(lon)-0.9*f
 func writeSea(t *testing.T) {
 	const days, rows, columns = 60, 3, 6
 	dimensions := []labelled.Dimension{{Name: "time", Length: days}, {Name: "lat", Length: rows}, {Name: "lon", Length: columns}}
-	sst, random := make([]float64, days*rows*columns), stream.New("sea", 1, 0)
+	sst, random := make([]float64, days*rows*columns), seeded.New("sea", 1, 0)
 	for i := range sst {
 		if sst[i] = seaAt(i/(rows*columns), i%columns) + 0.05*random.NormFloat64(); i%(rows*columns) == 0 {
 			sst[i] = math.NaN()

@@ -20,7 +20,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/system"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // ErrInapplicable is wrapped by the errors that say why a method does not suit
@@ -93,7 +93,7 @@ func (p Problem) eachMember(ctx context.Context, job func(ctx context.Context, m
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for member := range p.Members {
 		group.Go(func() error {
-			if err := job(ctx, member, ensemble.At(member).Data, stream.New("member", p.Seed, member)); err != nil {
+			if err := job(ctx, member, ensemble.At(member).Data, seeded.New("member", p.Seed, member)); err != nil {
 				return err
 			}
 			mutex.Lock()

@@ -9,7 +9,7 @@ import (
 
 	"sda/engine/observe"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // ParticleFilter runs the bootstrap particle filter (Gordon et al. 1993):
@@ -24,7 +24,7 @@ func ParticleFilter(ctx context.Context, p Problem, particles int) (ensemble ten
 		return tensor.Dense{}, 0, err
 	}
 	const spacing = 4
-	rng := stream.New("particle filter", p.Seed, 0)
+	rng := seeded.New("particle filter", p.Seed, 0)
 	first, err := p.firstStates(ctx, particles, spacing, rng)
 	if err != nil {
 		return tensor.Dense{}, 0, err

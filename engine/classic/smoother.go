@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // Smoother is the ensemble Kalman smoother (Evensen and van Leeuwen 2000). An
@@ -38,7 +38,7 @@ func (s Smoother) Run(ctx context.Context, p Problem) (tensor.Dense, error) {
 	if err := s.check(p); err != nil {
 		return tensor.Dense{}, err
 	}
-	e := &swarm{Smoother: s, Problem: p, rng: stream.New("smoother", p.Seed, 0), size: p.System.Layout.Size()}
+	e := &swarm{Smoother: s, Problem: p, rng: seeded.New("smoother", p.Seed, 0), size: p.System.Layout.Size()}
 	e.values = make([]float64, p.Observations.Operator.Columns*s.Size)
 	for step, due := range p.byStep() {
 		if err := e.forecast(ctx, step); err != nil {

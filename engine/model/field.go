@@ -10,8 +10,8 @@ import (
 	"sda/engine/internal/gaussian"
 	"sda/engine/internal/network"
 	"sda/engine/state"
-	"sda/internal/field"
 	"sda/internal/preset"
+	"sda/internal/randomfield"
 )
 
 // Field describes a Gaussian random field in space and time: stationary waves plus
@@ -26,7 +26,7 @@ type Field struct {
 	Sampler preset.Fast `json:"sampler"`
 }
 
-// The tensors of a random field, which package field explains.
+// The tensors of a random field, which package randomfield explains.
 const (
 	gainTensor     = "field.gain"
 	scaleTensor    = "field.scale"
@@ -47,7 +47,7 @@ func (d Description) checkField() error {
 	switch {
 	case len(d.Layout.Grid) != 2 || !d.Gaussian || d.Advection != 0 || d.Network.Kind != network.Gated:
 		return errors.New("a random field needs a grid with two sides, a Gaussian prior and the gated network")
-	case slices.Max(tile[1:]) > mostSide || tile[0] > mostSteps || tile[0] < d.Window || !g.HasSoundTile() || g.Values(field.Box{Size: tile}) > mostValues:
+	case slices.Max(tile[1:]) > mostSide || tile[0] > mostSteps || tile[0] < d.Window || !g.HasSoundTile() || g.Values(randomfield.Box{Size: tile}) > mostValues:
 		return fmt.Errorf("tile %v does not suit grid %v and window %d", tile, d.Layout.Grid, d.Window)
 	case d.Field.Patterns < 0 || d.Field.Patterns > mostPatterns:
 		return fmt.Errorf("a random field has 0 to %d patterns, not %d", mostPatterns, d.Field.Patterns)
@@ -55,9 +55,9 @@ func (d Description) checkField() error {
 	return nil
 }
 
-func (d Description) fieldGrid() field.Grid {
+func (d Description) fieldGrid() randomfield.Grid {
 	nx, ny := d.Layout.Extent()
-	return field.Grid{Variables: len(d.Layout.Variables), X: nx, Y: ny, Periodic: d.periodic(), Tile: d.Field.Tile}
+	return randomfield.Grid{Variables: len(d.Layout.Variables), X: nx, Y: ny, Periodic: d.periodic(), Tile: d.Field.Tile}
 }
 
 func (d Description) fieldShapes() map[string][]int {
@@ -77,7 +77,7 @@ func (d Description) fieldShapes() map[string][]int {
 // yet. The climate is in standardised units.
 //
 // Deprecated: it is plumbing between sda's own packages.
-func (m *Model) SetRandomField(g *field.Gaussian, c field.Climate, sampler preset.Fast) {
+func (m *Model) SetRandomField(g *randomfield.Gaussian, c randomfield.Climate, sampler preset.Fast) {
 	m.Field = &Field{Tile: g.Tile, Patterns: g.Patterns.Count(), Sampler: sampler}
 	t := m.Tensors
 	t[TrendTensor], t[gainTensor], t[scaleTensor], t[spectrumTensor], t[overallTensor] = c.Trend, c.Gain, g.Scale, g.Spectrum, g.Overall
@@ -89,15 +89,15 @@ func (m *Model) SetRandomField(g *field.Gaussian, c field.Climate, sampler prese
 // RandomField returns the Gaussian of a model that has a [Field].
 //
 // Deprecated: it is plumbing between sda's own packages.
-func (m *Model) RandomField() (*field.Gaussian, field.Climate) {
+func (m *Model) RandomField() (*randomfield.Gaussian, randomfield.Climate) {
 	t := m.Tensors
 	m.assemble.Do(func() {
-		m.field = &field.Gaussian{Grid: m.fieldGrid(), Scale: t[scaleTensor], Spectrum: t[spectrumTensor], Overall: t[overallTensor]}
+		m.field = &randomfield.Gaussian{Grid: m.fieldGrid(), Scale: t[scaleTensor], Spectrum: t[spectrumTensor], Overall: t[overallTensor]}
 		if m.Field.Patterns > 0 {
-			m.field.Patterns = &field.Patterns{Maps: t[mapsTensor], Start: t[startTensor], Memory: t[memoryTensor], Shock: t[shockTensor]}
+			m.field.Patterns = &randomfield.Patterns{Maps: t[mapsTensor], Start: t[startTensor], Memory: t[memoryTensor], Shock: t[shockTensor]}
 		}
 	})
-	return m.field, field.Climate{Trend: t[TrendTensor], Gain: t[gainTensor]}
+	return m.field, randomfield.Climate{Trend: t[TrendTensor], Gain: t[gainTensor]}
 }
 
 // cosinePrior returns an approximation of the random field within boxes of a size, whose
@@ -111,12 +111,12 @@ func (m *Model) cosinePrior(size [3]int) *gaussian.Prior {
 // ones. It shares the weights, has no random field, and cannot be encoded.
 //
 // Deprecated: it is plumbing between sda's own packages.
-func (m *Model) Crop(b field.Box) *Model {
+func (m *Model) Crop(b randomfield.Box) *Model {
 	n, wraps := len(m.Layout.Variables), m.fieldGrid().Wraps(b.Size)
 	crop := &Model{Description: m.Description, Tensors: maps.Clone(m.Tensors)}
 	crop.Layout = state.Layout{Variables: m.Layout.Variables, Grid: b.Size[1:], Periodic: wraps[:]}
 	crop.Mean, crop.Std, crop.Softness, crop.Field = make([]float64, n), slices.Repeat([]float64{1}, n), nil, nil
-	crop.Tensors[FieldsTensor] = field.CropCells(b, m.Tensors[FieldsTensor])
+	crop.Tensors[FieldsTensor] = randomfield.CropCells(b, m.Tensors[FieldsTensor])
 	delete(crop.Tensors, TrendTensor)
 	crop.decompose.Do(func() { crop.prior = m.cosinePrior([3]int{m.Window, b.Size[1], b.Size[2]}) })
 	return crop

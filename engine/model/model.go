@@ -13,8 +13,8 @@ import (
 	"sda/engine/internal/network"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/field"
 	"sda/internal/preset"
+	"sda/internal/randomfield"
 	"sda/internal/systems/symmetry"
 )
 
@@ -109,7 +109,7 @@ type Model struct {
 	priorErr  error
 
 	assemble sync.Once
-	field    *field.Gaussian
+	field    *randomfield.Gaussian
 }
 
 // fieldShape returns the shape of a batch of trajectories inside the networks.

@@ -11,7 +11,7 @@ import (
 
 	"sda/engine/observe"
 	"sda/engine/sample"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/testkit/graphtest"
 )
 
@@ -53,7 +53,7 @@ func TestCensoredAndHeavyTailedErrorsGiveTheirPosterior(t *testing.T) {
 		"both, and spikes": {around, []observe.Row{heavy(0, 0.2, 0.2), heavy(2, 8, 0.1), below(5, -0.5)}},
 	} {
 		mean, covariance := smooth(t, c.gaussian)
-		proposal, _ := distmv.NewNormal(mean.RawMatrix().Data, mat.NewSymDense(2*linearLength, covariance.RawMatrix().Data), stream.New("proposal", 1, 0))
+		proposal, _ := distmv.NewNormal(mean.RawMatrix().Data, mat.NewSymDense(2*linearLength, covariance.RawMatrix().Data), seeded.New("proposal", 1, 0))
 		reference, weights := mat.NewDense(25*draws, 2*linearLength, nil), make([]float64, 25*draws)
 		for i := range weights {
 			weights[i] = 1

@@ -12,7 +12,7 @@ import (
 	"sda/engine/sample"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/testkit/graphtest"
 	"sda/internal/testkit/modeltest"
 )
@@ -80,7 +80,7 @@ func TestStartingFromMembersKeepsTheirLawAndPartOfThem(t *testing.T) {
 	const members, length, level = 5, 400, 0.5
 	m := white()
 	start := tensor.Zeros(members, length, 3)
-	random := stream.New("start", 1, 0)
+	random := seeded.New("start", 1, 0)
 	for i := range start.Data {
 		start.Data[i] = float32(1 + 2*random.NormFloat64())
 	}

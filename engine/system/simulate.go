@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // Simulate returns stationary trajectories first to first+count−1 of a seed, as
@@ -40,7 +40,7 @@ func Simulate(ctx context.Context, s System, first, count, length int, seed uint
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range count {
-		group.Go(func() error { return fill(ctx, out.At(i), stream.New("trajectory", seed, first+i), tick) })
+		group.Go(func() error { return fill(ctx, out.At(i), seeded.New("trajectory", seed, first+i), tick) })
 	}
 	return out, group.Wait()
 }

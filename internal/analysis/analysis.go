@@ -17,7 +17,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/sample"
 	"sda/engine/tensor"
-	"sda/internal/field"
+	"sda/internal/randomfield"
 )
 
 // Problem is consecutive steps of a record, and what was observed of them.
@@ -83,8 +83,8 @@ func Draw(ctx context.Context, p Problem, s Settings) (members tensor.Dense, pas
 type run struct {
 	Problem
 	Settings
-	gaussian *field.Gaussian
-	climate  field.Climate
+	gaussian *randomfield.Gaussian
+	climate  randomfield.Climate
 	// slots has each value's place among the wanted ones, or -1.
 	slots []int32
 	// members holds values of the field, until the very end.
@@ -104,7 +104,7 @@ func (r *run) numberWanted() {
 	r.members = tensor.Zeros(r.Members, wanted)
 }
 
-func (r *run) isUnwanted(tile field.Tile) bool {
+func (r *run) isUnwanted(tile randomfield.Tile) bool {
 	for at := range r.gaussian.Shares(tile, r.Problem.First) {
 		if r.slots[at.Outer] >= 0 {
 			return false
@@ -114,7 +114,7 @@ func (r *run) isUnwanted(tile field.Tile) bool {
 }
 
 // add gives every member a tile's share.
-func (r *run) add(tile field.Tile, drawn tensor.Dense) {
+func (r *run) add(tile randomfield.Tile, drawn tensor.Dense) {
 	for member := range r.Members {
 		from, to := drawn.At(member).Data, r.members.At(member).Data
 		for at := range r.gaussian.Shares(tile, r.Problem.First) {

@@ -9,13 +9,13 @@ import (
 	"sda/engine/observe"
 	"sda/engine/sample"
 	"sda/engine/tensor"
-	"sda/internal/field"
+	"sda/internal/randomfield"
 )
 
 // Box is at most a tile of a record, with readings of the random field in it.
 type Box struct {
-	field.Box
-	Readings *field.Readings
+	randomfield.Box
+	Readings *randomfield.Readings
 	// Known is the known inputs, [step, input].
 	Known tensor.Dense
 }
@@ -53,13 +53,13 @@ func drawGaussian(ctx context.Context, m *model.Model, b Box, s Settings, tell f
 		return tensor.Dense{}, err
 	}
 	posterior.Rough = s.Rough
-	draws := []field.Draw{{Kind: field.Mean}}
+	draws := []randomfield.Draw{{Kind: randomfield.Mean}}
 	for pair := s.First / 2; 2*pair < s.First+s.Members; pair++ {
-		draws = append(draws, field.Draw{Kind: field.Deviation, Seed: s.Seed, Member: pair})
+		draws = append(draws, randomfield.Draw{Kind: randomfield.Deviation, Seed: s.Seed, Member: pair})
 	}
 	members := tensor.Zeros(s.Members, g.Values(b.Box))
 	var mean []float32
-	return members, posterior.Solve(ctx, draws, func(i int, solved field.Solution) error {
+	return members, posterior.Solve(ctx, draws, func(i int, solved randomfield.Solution) error {
 		if i == 0 {
 			mean = solved.Field
 		}

@@ -6,7 +6,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/tensor"
-	"sda/internal/field"
+	"sda/internal/randomfield"
 )
 
 // Suits reports whether [Draw] can take a model and a set of observations: each must be
@@ -80,7 +80,7 @@ func (r *run) standardise() {
 }
 
 // within returns the readings that lie wholly in a box.
-func (r *run) within(b field.Box) *field.Readings {
+func (r *run) within(b randomfield.Box) *randomfield.Readings {
 	inside := r.gaussian.NewReadings(b)
 	var entries []tensor.Entry
 	for _, rows := range r.byStep[b.From[0]-r.Problem.First:][:b.Size[0]] {
@@ -105,8 +105,8 @@ func (r *run) within(b field.Box) *field.Readings {
 func (r *run) tighten() {
 	for _, rows := range r.byStep {
 		for _, i := range rows {
-			if r.std[i] < field.LeastNoise {
-				r.tightenTo(r.Observations.Operator.Row(int(i)), r.value[i], 1-r.std[i]/field.LeastNoise)
+			if r.std[i] < randomfield.LeastNoise {
+				r.tightenTo(r.Observations.Operator.Row(int(i)), r.value[i], 1-r.std[i]/randomfield.LeastNoise)
 			}
 		}
 	}

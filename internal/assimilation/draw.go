@@ -11,7 +11,7 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/analysis"
 	"sda/internal/imputation"
-	"sda/internal/pieces"
+	"sda/internal/posterior/pieces"
 )
 
 // Draw samples a posterior. Every door draws through it, so one seed gives one ensemble.

@@ -10,13 +10,13 @@ import (
 	"sda/engine/sample"
 	"sda/engine/tensor"
 	"sda/internal/analysis"
-	"sda/internal/field"
-	"sda/internal/stream"
+	"sda/internal/randomfield"
+	"sda/internal/seeded"
 )
 
 func gridSize(m *model.Model, _ Settings) (length, margin int) {
 	if m.Field != nil {
-		return m.Field.Tile[0], field.MarginSteps
+		return m.Field.Tile[0], randomfield.MarginSteps
 	}
 	return max(4*m.Window, 16384/m.Layout.Size()), m.Window / 2
 }
@@ -73,7 +73,7 @@ func observationsOf(m *model.Model, p Piece, leastNoise float64) (*observe.Set, 
 func diffuseGrid(ctx context.Context, m *model.Model, p Piece, wanted []bool, s Settings) (Result, error) {
 	if s.Gaussian {
 		m = &model.Model{Description: m.Description, Tensors: maps.Clone(m.Tensors)}
-		m.Initialise(stream.New("gaussian", 0, 0))
+		m.Initialise(seeded.New("gaussian", 0, 0))
 	}
 	sampler := sample.Fast(m)
 	if s.Levels > 0 {

@@ -10,8 +10,8 @@ import (
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
-	"sda/internal/correction"
-	"sda/internal/stream"
+	"sda/internal/posterior/table/correction"
+	"sda/internal/seeded"
 )
 
 // A table's gaps are first drawn from the exact posterior of its autoregression. Its
@@ -188,7 +188,7 @@ func Trust(m *model.Model) []float32 {
 
 // Silence leaves a model with its Gaussian alone.
 func Silence(m *model.Model) {
-	m.Initialise(stream.New("silence", 0, 0))
+	m.Initialise(seeded.New("silence", 0, 0))
 	if autoregression.Stored(m.Tensors) {
 		correction.Silence(m.Tensors)
 		m.Tensors[TrustTensor] = tensor.Zeros(len(m.Mean))

@@ -19,7 +19,7 @@ import (
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
 	"sda/internal/imputation"
-	"sda/internal/learning/plan"
+	"sda/internal/learn/plan"
 )
 
 var gap = float32(math.NaN())

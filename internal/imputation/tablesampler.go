@@ -9,7 +9,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/sample"
 	"sda/engine/tensor"
-	"sda/internal/pieces"
+	"sda/internal/posterior/pieces"
 )
 
 // exactNoise is the noise, in deviations of a variable, with which the sampler reads a measured value.

@@ -8,9 +8,9 @@ import (
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
-	"sda/internal/correction"
 	"sda/internal/data/calendar"
 	"sda/internal/data/series"
+	"sda/internal/posterior/table/correction"
 )
 
 // Standardise returns what a piece of a table tells, in the model's standardised units.

@@ -8,12 +8,12 @@ import (
 
 	"sda/engine"
 	"sda/engine/model"
-	"sda/internal/filling"
+	"sda/internal/fill"
 )
 
 // Report is what sda fill --report writes: the notes, the warnings, and the evidence
 // on each variable.
-type Report = filling.Report
+type Report = fill.Report
 
 // FillOptions says how to fill. Its zero value does what sda fill does without flags.
 // Where an error or a note names a setting, it is the field of that name, here or in Reading.
@@ -38,7 +38,7 @@ type FillOptions struct {
 // out with its gaps filled. It also returns the model, which is nil if there were no
 // gaps. If ctx ends early, out is left as it was, and the same call continues the work.
 func Fill(ctx context.Context, out string, o FillOptions, paths ...string) (Report, *model.Model, error) {
-	t := filling.Task{Inputs: paths, Out: out, Stdout: os.Stdout}
+	t := fill.Task{Inputs: paths, Out: out, Stdout: os.Stdout}
 	t.Members, t.Seed, t.Model, t.Kinds, t.Suspects = o.Members, o.Seed, o.Model, o.Kind, o.Suspects
 	t.Gaussian = o.Gaussian
 	var err error

@@ -12,7 +12,7 @@ import (
 
 	"sda/engine/model"
 	"sda/internal/data/dataset"
-	"sda/internal/learning"
+	"sda/internal/learn"
 )
 
 // Files learns tables, NumPy arrays or NetCDF files, each one trajectory or more,
@@ -23,13 +23,13 @@ func Files(ctx context.Context, budget time.Duration, seed uint64, paths ...stri
 	if budget <= 0 {
 		return nil, fmt.Errorf("the time for training must be positive, not %v", budget)
 	}
-	data, err := learning.Read(paths, dataset.Options{}, nil)
+	data, err := learn.Read(paths, dataset.Options{}, nil)
 	if err != nil {
 		return nil, err
 	}
-	var o learning.Options
+	var o learn.Options
 	o.Name, o.Budget, o.Seed = strings.TrimSuffix(filepath.Base(paths[0]), filepath.Ext(paths[0])), budget, seed
-	student, err := learning.Learn(ctx, data, o)
+	student, err := learn.Learn(ctx, data, o)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", paths[0], err)
 	}

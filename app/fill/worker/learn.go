@@ -15,9 +15,9 @@ import (
 	"sda/engine/graph"
 	"sda/engine/model"
 	"sda/internal/advice"
-	"sda/internal/filling"
-	"sda/internal/learning"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
+	"sda/internal/fill"
+	"sda/internal/learn"
 )
 
 // usualTraining bounds the training, unless the visitor gives its steps.
@@ -65,7 +65,7 @@ func (w *worker) start(ctx context.Context, request message.Request) (reply mess
 }
 
 // read reads the work's files, and returns how to fill them.
-func (w *worker) read(work message.Work) (o filling.Options, err error) {
+func (w *worker) read(work message.Work) (o fill.Options, err error) {
 	reading, o, err := interpret(work.Settings)
 	if err != nil {
 		return o, err
@@ -83,11 +83,11 @@ func (w *worker) read(work message.Work) (o filling.Options, err error) {
 			return o, err
 		}
 	}
-	w.data, err = filling.Read(paths, reading, o.Model)
+	w.data, err = fill.Read(paths, reading, o.Model)
 	if err != nil && o.Model != nil && len(advice.Find(err.Error())) == 0 {
 		w.send(message.Reply{Alert: fmt.Sprintf("%s does not fit (%v), so a new model is learned.", work.Model.Name, err)})
 		o.Model = nil
-		w.data, err = filling.Read(paths, reading, nil)
+		w.data, err = fill.Read(paths, reading, nil)
 	}
 	if err != nil {
 		return o, err
@@ -103,7 +103,7 @@ func (w *worker) read(work message.Work) (o filling.Options, err error) {
 		}
 	}
 	if o.Members == 0 && len(w.data.Layout.Grid) > 0 {
-		o.Members = learning.FewMembers // A grid's members are dear on one thread.
+		o.Members = learn.FewMembers // A grid's members are dear on one thread.
 	}
 	o.Name, o.Executor = w.name, w.cpu
 	o.Events.Note, o.Events.Progress = func(text string) { w.send(message.Reply{Note: text}) }, w.progress
@@ -111,10 +111,10 @@ func (w *worker) read(work message.Work) (o filling.Options, err error) {
 }
 
 // glance sends a rough fill. Whatever makes it fail is met again, and reported, by the real one.
-func (w *worker) glance(ctx context.Context, o filling.Options) {
-	o.Events = learning.Events{}
+func (w *worker) glance(ctx context.Context, o fill.Options) {
+	o.Events = learn.Events{}
 	w.progress("taking a first look", 0)
-	if s, err := filling.Glance(ctx, w.data, o); err == nil {
+	if s, err := fill.Glance(ctx, w.data, o); err == nil {
 		rough := pictureOf(s)
 		rough.IsGlance = true
 		w.send(message.Reply{Outcome: rough})
@@ -123,8 +123,8 @@ func (w *worker) glance(ctx context.Context, o filling.Options) {
 
 // learn fills by the Gaussian, and then trains the network. A GPU only trains: the
 // network is tested and used on the CPU, so a faulty GPU cannot give a wrong fill.
-func (w *worker) learn(ctx context.Context, o filling.Options, backend string) (err error) {
-	if w.session, err = filling.Open(ctx, w.data, o); err != nil || !w.session.CanTrain() {
+func (w *worker) learn(ctx context.Context, o fill.Options, backend string) (err error) {
+	if w.session, err = fill.Open(ctx, w.data, o); err != nil || !w.session.CanTrain() {
 		return err
 	}
 	optional, abandon := context.WithCancel(ctx)
@@ -133,7 +133,7 @@ func (w *worker) learn(ctx context.Context, o filling.Options, backend string) (
 	w.send(message.Reply{Outcome: w.outcome()})
 	w.progress("preparing the network", 0)
 
-	training := filling.Training{Executor: w.cpu, Enough: func() bool {
+	training := fill.Training{Executor: w.cpu, Enough: func() bool {
 		w.breathe()
 		return w.hasEnough.Load()
 	}}
@@ -174,7 +174,7 @@ func (w *worker) chooseGPU(ctx context.Context, backend string) GPU {
 		return nil
 	}
 	isFaster := func() bool {
-		own, err := (&probe.Meter{Least: 8 * time.Millisecond, Tries: 12}).Speed(ctx, w.cpu)
+		own, err := (&devicecheck.Meter{Least: 8 * time.Millisecond, Tries: 12}).Speed(ctx, w.cpu)
 		speed, failure := gpu.Speed(ctx)
 		return err == nil && failure == nil && speed > leastGain*own
 	}

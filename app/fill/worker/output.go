@@ -10,8 +10,8 @@ import (
 	"sda/internal/data/kind"
 	"sda/internal/data/record"
 	"sda/internal/data/series"
-	"sda/internal/filling"
-	"sda/internal/learning/evidence"
+	"sda/internal/fill"
+	"sda/internal/fill/evidence"
 )
 
 func (w *worker) record() *message.Record {
@@ -51,7 +51,7 @@ func (w *worker) outcome() *message.Outcome {
 }
 
 // pictureOf returns as much of an outcome as the plots need.
-func pictureOf(s *filling.Session) *message.Outcome {
+func pictureOf(s *fill.Session) *message.Outcome {
 	r := s.Record()
 	o := &message.Outcome{Suspects: r.Suspects, Masked: s.Masked(), Circles: make([]float64, len(r.Kinds.Kinds))}
 	for v, k := range r.Kinds.Kinds {

@@ -9,11 +9,11 @@ import (
 	"sda/internal/advice"
 	"sda/internal/data/dataset"
 	"sda/internal/data/kind"
-	"sda/internal/filling"
+	"sda/internal/fill"
 )
 
 // interpret returns what the visitor's settings mean.
-func interpret(s message.Settings) (reading dataset.Options, o filling.Options, err error) {
+func interpret(s message.Settings) (reading dataset.Options, o fill.Options, err error) {
 	reading, err = dataset.Settings{
 		Time: s.Get("time"), Dates: s.Get("dates"), Interval: s.Get("interval"), Decimal: s.Get("decimal"),
 		Encoding: s.Get("encoding"), Sheet: s.Get("sheet"), Header: s.Get("header"),

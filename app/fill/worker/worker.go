@@ -14,10 +14,10 @@ import (
 	"sda/app/internal/dom"
 	"sda/engine/cpu"
 	"sda/internal/data/dataset"
-	"sda/internal/filling"
+	"sda/internal/fill"
 )
 
-// trainingPhase is the name that package learning gives to training.
+// trainingPhase is the name that package learn gives to training.
 const trainingPhase = "training"
 
 type worker struct {
@@ -27,7 +27,7 @@ type worker struct {
 	cpu     *cpu.Executor
 
 	data    *dataset.Dataset
-	session *filling.Session
+	session *fill.Session
 	// name is the record's, and output the filled file's.
 	name, output string
 

@@ -23,7 +23,7 @@ import (
 	"sda/engine/model"
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
-	"sda/internal/filling"
+	"sda/internal/fill"
 	"sda/internal/format/netcdf"
 	"sda/internal/testkit/browser"
 )
@@ -150,7 +150,7 @@ func (v *visit) checkSea(f invented.File) {
 	s.check(v, "the sea", 0.35)
 }
 
-func (v *visit) fillReport(name string) (r filling.Report) {
+func (v *visit) fillReport(name string) (r fill.Report) {
 	v.Helper()
 	v.must(json.Unmarshal(v.download("save-report", name+"-report.json"), &r))
 	return r
@@ -239,7 +239,7 @@ func TestWorkbooksAndParquetComeBackFilledAndAQuestionIsAsked(t *testing.T) {
 	holding := func(name string, data []byte) dataset.Options {
 		return dataset.Options{FS: fstest.MapFS{name: {Data: data}}}
 	}
-	given, err := filling.Read([]string{f.Name}, holding(f.Name, f.Data), nil)
+	given, err := fill.Read([]string{f.Name}, holding(f.Name, f.Data), nil)
 	v.must(err)
 	v.load("fill&steps=0&members=20")
 	for _, extension := range []string{".xlsx", ".parquet"} {

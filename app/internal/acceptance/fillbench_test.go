@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"sda/internal/data/dataset"
-	"sda/internal/filling"
+	"sda/internal/fill"
 	"sda/internal/testkit/browser"
 )
 
@@ -44,9 +44,9 @@ func BenchmarkFillAFile(b *testing.B) {
 	v.finish()
 	page := v.fillReport(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 
-	d, err := filling.Read([]string{path}, dataset.Options{}, nil)
+	d, err := fill.Read([]string{path}, dataset.Options{}, nil)
 	v.must(err)
-	command, err := filling.Fill(b.Context(), d, filling.Options{Steps: steps})
+	command, err := fill.Fill(b.Context(), d, fill.Options{Steps: steps})
 	v.must(err)
 	worst := 0.0
 	for i, theirs := range command.Report.Evidence.Variables {

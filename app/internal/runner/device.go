@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"sda/engine/graph"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
 )
 
 // Devices are those of package app, which describes the fields.
@@ -29,7 +29,7 @@ type Device struct {
 
 // isFaulty also blames a GPU for a panic, which is how an exception of its interface arrives.
 func (d Device) isFaulty(err error) bool {
-	return errors.Is(err, probe.ErrWrong) || errors.Is(err, errInternal) || d.Faulty != nil && d.Faulty(err)
+	return errors.Is(err, devicecheck.ErrWrong) || errors.Is(err, errInternal) || d.Faulty != nil && d.Faulty(err)
 }
 
 // IsGPU reports whether the device is one.

@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"sda/app/internal/editor"
-	"sda/app/internal/pace"
 	"sda/app/internal/reuse"
+	"sda/app/internal/runsize"
 	"sda/engine/graph"
 	"sda/engine/sample"
 	"sda/engine/tensor"
@@ -72,11 +72,11 @@ func (d *Drafter) Draw(ctx context.Context, r Draft) ([]float32, error) {
 }
 
 func (r Draft) work(ctx context.Context) (float64, error) {
-	problem, err := pace.Probe(r.Model.Prior, r.Scene.Length)
+	problem, err := runsize.Probe(r.Model.Prior, r.Scene.Length)
 	if err != nil {
 		return 0, err
 	}
-	return pace.Count(func(on graph.Executor) error {
+	return runsize.Count(func(on graph.Executor) error {
 		_, err := r.draw(ctx, on, problem, 1)
 		return err
 	})

@@ -7,11 +7,11 @@ import (
 	"sync"
 	"time"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/draw"
 	"sda/app/internal/reuse"
+	"sda/app/internal/workers"
 	"sda/engine/graph"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
 )
 
 // A Backend is the visitor's choice of device.
@@ -28,7 +28,7 @@ const (
 type Hardware struct {
 	Devices
 	// Crew draws the members whenever the device is the CPU.
-	Crew *crew.Crew
+	Crew *workers.Crew
 	// cpu is the executor of the page's own thread.
 	cpu graph.Executor
 
@@ -45,7 +45,7 @@ type Hardware struct {
 }
 
 // NewHardware returns hardware with no device open. The CPU calls breathe often.
-func NewHardware(devices Devices, workers *crew.Crew, breathe func()) *Hardware {
+func NewHardware(devices Devices, workers *workers.Crew, breathe func()) *Hardware {
 	h := &Hardware{Devices: devices, Crew: workers, cpu: devices.CPU(breathe)}
 	workers.Own = &reuse.Executor{Executor: h.cpu}
 	return h
@@ -157,7 +157,7 @@ func (h *Hardware) race(ctx context.Context, gpu Device) (reason string, err err
 
 func (h *Hardware) threadSpeed(ctx context.Context) (_ float64, err error) {
 	if h.cpuSpeed == 0 {
-		h.cpuSpeed, err = (&probe.Meter{Least: 8 * time.Millisecond, Tries: 12}).Speed(ctx, h.cpu)
+		h.cpuSpeed, err = (&devicecheck.Meter{Least: 8 * time.Millisecond, Tries: 12}).Speed(ctx, h.cpu)
 	}
 	return h.cpuSpeed, err
 }

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"time"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/editor"
 	"sda/app/internal/reuse"
+	"sda/app/internal/workers"
 	"sda/engine/graph"
 	"sda/engine/sample"
 	"sda/engine/tensor"
@@ -103,7 +103,7 @@ func (j *Job) announce(ctx context.Context, status string) {
 // draw samples a scene on the GPU, or with the crew.
 func (j *Job) draw(ctx context.Context, s scene.Scene, watch func(sample.Progress) error) (sample.Result, error) {
 	if h := j.Hardware; h.gpu != nil {
-		return crew.DrawHere(ctx, h.gpu, j.Model, s, 0, watch)
+		return workers.DrawHere(ctx, h.gpu, j.Model, s, 0, watch)
 	}
 	return j.Hardware.Crew.Draw(ctx, j.Subject, s, watch)
 }

@@ -6,9 +6,9 @@ import (
 	"runtime"
 	"time"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/draw"
-	"sda/app/internal/pace"
+	"sda/app/internal/runsize"
+	"sda/app/internal/workers"
 	"sda/engine/graph"
 )
 
@@ -19,9 +19,9 @@ func (j *Job) Measure(ctx context.Context, device Device) ([]string, error) {
 		return nil, err
 	}
 	s := j.Scene
-	s.Preset, s.Levels, s.Observations = "", 6, pace.ProbeRows(j.Model.Layout, j.Model.Mean, j.Model.Deviation)
-	cost, err := pace.Count(func(on graph.Executor) error {
-		_, err := crew.DrawHere(ctx, on, j.Model, s, 0, nil)
+	s.Preset, s.Levels, s.Observations = "", 6, runsize.ProbeRows(j.Model.Layout, j.Model.Mean, j.Model.Deviation)
+	cost, err := runsize.Count(func(on graph.Executor) error {
+		_, err := workers.DrawHere(ctx, on, j.Model, s, 0, nil)
 		return err
 	})
 	if err != nil {

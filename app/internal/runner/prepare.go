@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"sda/app/internal/editor"
-	"sda/app/internal/pace"
+	"sda/app/internal/runsize"
 	"sda/app/internal/twin"
 	"sda/app/internal/view"
 	"sda/engine/sample"
@@ -45,13 +45,13 @@ func (j *Job) publish(ctx context.Context) {
 }
 
 // limits returns the sizes between which a run is fitted. What the scene sets is not changed.
-func (j *Job) limits() pace.Limits {
+func (j *Job) limits() runsize.Limits {
 	example, _ := j.Example(j.Scene.Example)
 	levels := j.levelCount()
-	l := pace.Limits{
+	l := runsize.Limits{
 		Seconds: 3,
-		Least:   pace.Plan{Length: example.Length, Members: 8, Levels: levels},
-		Most:    pace.Plan{Length: example.Length, Members: 64, Levels: levels},
+		Least:   runsize.Plan{Length: example.Length, Members: 8, Levels: levels},
+		Most:    runsize.Plan{Length: example.Length, Members: 64, Levels: levels},
 	}
 	if kind := view.KindOf(j.Model.Layout); kind.IsField() {
 		l.Seconds, l.Most.Members, l.Least.Members = 6, 16, 2
@@ -99,11 +99,11 @@ func (j *Job) fit(ctx context.Context) error {
 		short.Levels = cmp.Or(j.Scene.Levels, short.Levels)
 		sampler = short
 	}
-	cost, err := pace.Cost(ctx, j.Model.Prior, sampler, limits.Most.Length)
+	cost, err := runsize.Cost(ctx, j.Model.Prior, sampler, limits.Most.Length)
 	if err != nil {
 		return err
 	}
-	plan, isOpen := pace.Choose(limits, cost/speed), j.Scene.Members == 0
+	plan, isOpen := runsize.Choose(limits, cost/speed), j.Scene.Members == 0
 	j.Scene.Length, j.Scene.Members = plan.Length, plan.Members
 	remark := fmt.Sprintf("This device measures %s GFLOPS, so the page chose %s of %d steps",
 		gigaflops(speed*float64(threads)), membersText(plan.Members), plan.Length)

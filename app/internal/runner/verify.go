@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"math"
 
-	"sda/app/internal/crew"
 	"sda/app/internal/editor"
-	"sda/app/internal/pace"
+	"sda/app/internal/runsize"
+	"sda/app/internal/workers"
 	"sda/engine/graph"
 	"sda/engine/sample"
 	"sda/internal/assimilation"
-	"sda/internal/probe"
+	"sda/internal/devicecheck"
 )
 
 // A driver may miscompile one shader of many, so the GPU also has to take the first step of
@@ -37,7 +37,7 @@ const (
 	tolerance = 0.01
 )
 
-// verify returns a [probe.ErrWrong] if the device is a GPU and disagrees with the CPU. With again, it trusts no earlier answer.
+// verify returns a [devicecheck.ErrWrong] if the device is a GPU and disagrees with the CPU. With again, it trusts no earlier answer.
 func (j *Job) verify(ctx context.Context, again bool) error {
 	h, s, prior := j.Hardware, j.Scene, j.Model.Prior
 	shape, values := runShape{j.Subject, s.Length, s.Members, s.Preset, len(s.Observations) > 0}, s.Length*prior.Layout.Size()
@@ -49,9 +49,9 @@ func (j *Job) verify(ctx context.Context, again bool) error {
 	}
 	if hasStandIn {
 		s.Length, s.Members, s.Levels = prior.Window, 1, 2
-		s.Observations = pace.ProbeRows(j.Model.Layout, j.Model.Mean, j.Model.Deviation)
+		s.Observations = runsize.ProbeRows(j.Model.Layout, j.Model.Mean, j.Model.Deviation)
 	}
-	problem, settings, err := crew.Pose(j.Model, s)
+	problem, settings, err := workers.Pose(j.Model, s)
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func (j *Job) verify(ctx context.Context, again bool) error {
 	case err != nil:
 		return err
 	case onGPU != nil:
-		return fmt.Errorf("%w: it diverges where the CPU does not", probe.ErrWrong)
+		return fmt.Errorf("%w: it diverges where the CPU does not", devicecheck.ErrWrong)
 	}
 	var squares, size float64
 	for i, v := range want {
@@ -79,7 +79,7 @@ func (j *Job) verify(ctx context.Context, again bool) error {
 	const wild = 100
 	n := float64(len(want))
 	if off := math.Sqrt(squares / n); size/n < wild && !(off < tolerance) {
-		return fmt.Errorf("%w: a step differs from the CPU's by %.2g deviations", probe.ErrWrong, off)
+		return fmt.Errorf("%w: a step differs from the CPU's by %.2g deviations", devicecheck.ErrWrong, off)
 	}
 	h.trusted = shape
 	return nil

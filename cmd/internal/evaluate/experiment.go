@@ -15,7 +15,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/system"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/systems/scenario"
 )
 
@@ -91,7 +91,7 @@ func (e *Experiment) Case(ctx context.Context, number int) (c *Case, err error) 
 		}
 		c.Truth = c.run.Range(0, e.Scenario.Length).Data
 	}
-	seed := stream.New("case", e.Seed, number).Uint64()
+	seed := seeded.New("case", e.Seed, number).Uint64()
 	rows, err := e.Scenario.Observe(e.System.Layout, c.run, seed)
 	if err != nil {
 		return nil, err
@@ -163,7 +163,7 @@ func (e *Experiment) references(ctx context.Context, c *Case) ([]tensor.Dense, e
 	for run := len(c.references); run < 2; run++ {
 		ensemble, err := e.Store.array(Digest("filter", c.key, e.Particles, run), func() (tensor.Dense, error) {
 			p := e.Problem(c)
-			p.Seed = stream.New("reference", c.seed, run).Uint64()
+			p.Seed = seeded.New("reference", c.seed, run).Uint64()
 			ensemble, _, err := classic.ParticleFilter(ctx, p, e.Particles)
 			return ensemble, err
 		})

@@ -9,7 +9,7 @@ import (
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/limits"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/systems"
 )
 
@@ -86,7 +86,7 @@ func (r *Runner) variational(ctx context.Context, p classic.Problem, s *settings
 		return out, err
 	}
 	first := p
-	first.Progress, first.Seed = nil, stream.New("starts", p.Seed, 0).Uint64()
+	first.Progress, first.Seed = nil, seeded.New("starts", p.Seed, 0).Uint64()
 	if s.start == "climate" {
 		out.Ensemble, err = system.Simulate(ctx, p.System, 0, p.Members, p.Observations.Length, first.Seed, nil)
 	} else {
@@ -124,7 +124,7 @@ func (r *Runner) interpolate(ctx context.Context, p classic.Problem, s *settings
 func (r *Runner) freeRuns(ctx context.Context, p classic.Problem, states int) (tensor.Dense, error) {
 	const simulatedRuns, sampledStates = 4, 4096
 	length := p.Observations.Length
-	p.Seed = stream.New("climate", 0, 0).Uint64()
+	p.Seed = seeded.New("climate", 0, 0).Uint64()
 	if err := limits.Array("the climate", max(states, 1), p.System.Layout.Size()); err != nil {
 		return tensor.Dense{}, err
 	}

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // task is a record, some of whose values are hidden in some stretches.
@@ -42,7 +42,7 @@ var longTables = map[string]source{
 }
 
 func (b bench) task(name string) (t *task, err error) {
-	random := stream.New("gapbench", b.seed, 0)
+	random := seeded.New("gapbench", b.seed, 0)
 	switch s, isLong := longTables[name]; {
 	case isLong:
 		t, err = b.tableTest(s, random)

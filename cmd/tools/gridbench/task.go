@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // task is a history to learn from, and tests.
@@ -52,7 +52,7 @@ const cloudCover = 0.6
 
 func (b bench) task(name string) (t *task, err error) {
 	base, isCloudy := strings.CutSuffix(name, "-cloudy")
-	random := stream.New("tests", b.seed, 0)
+	random := seeded.New("tests", b.seed, 0)
 	switch base {
 	case "pressure":
 		const tenYears, year = 3653, 365
@@ -72,7 +72,7 @@ func (b bench) task(name string) (t *task, err error) {
 		return nil, err
 	}
 	if isCloudy {
-		t.history = clouded(t.history, cloudCover, stream.New("history", b.seed, 0))
+		t.history = clouded(t.history, cloudCover, seeded.New("history", b.seed, 0))
 	}
 	t.minutes, t.members = cmp.Or(b.minutes, t.minutes), cmp.Or(b.members, t.members)
 	return t, nil

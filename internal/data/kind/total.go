@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"sda/internal/data/calendar"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // Schedule is the first step of each period of a total: a time of day, on every
@@ -131,7 +131,7 @@ func (g gapOfTotal) join(step int, end float64) {
 		g.backward(g.from, step, end)
 	case end < g.start:
 		// The total was reset, at a time that nothing tells.
-		reset := g.from + stream.New("reset", uint64(g.member), step-g.from).IntN(step-g.from+1)
+		reset := g.from + seeded.New("reset", uint64(g.member), step-g.from).IntN(step-g.from+1)
 		g.forward(g.from, reset, g.start)
 		g.backward(reset, step, end)
 	default:
@@ -141,7 +141,7 @@ func (g gapOfTotal) join(step int, end float64) {
 		}
 		if sum == 0 {
 			// The member drew no gain at all, so any one step takes it.
-			sum, g.x[(g.from+stream.New("gain", uint64(g.member), step-g.from).IntN(step-g.from+1))*g.size] = 1, 1
+			sum, g.x[(g.from+seeded.New("gain", uint64(g.member), step-g.from).IntN(step-g.from+1))*g.size] = 1, 1
 		}
 		gained := 0.0
 		for i := g.from; i < step; i++ {

@@ -11,7 +11,7 @@ import (
 	"sda/engine/state"
 	"sda/engine/system"
 	"sda/engine/tensor"
-	"sda/internal/stream"
+	"sda/internal/seeded"
 	"sda/internal/systems"
 )
 
@@ -75,7 +75,7 @@ func Measure(rows []observe.Row, layout state.Layout, length int, truth tensor.D
 	if len(truth.Data) < length*layout.Size() {
 		return nil, fmt.Errorf("a truth of shape %v does not have %d states of shape %v", truth.Shape, length, layout.Shape())
 	}
-	rows, rng := slices.Clone(rows), stream.New("readings", seed, 0)
+	rows, rng := slices.Clone(rows), seeded.New("readings", seed, 0)
 	for i, y := range set.Predict(truth.Data) {
 		rows[i].Value = y + rows[i].Std*rng.NormFloat64()
 	}

@@ -24,7 +24,7 @@ var layers = [][]string{
 	{"sda/internal/format"},
 	{"sda/internal/data"},
 	{"sda/internal/imputation", "sda/internal/analysis"},
-	{"sda/internal/assimilation", "sda/internal/learning", "sda/internal/filling"},
+	{"sda/internal/assimilation", "sda/internal/learn", "sda/internal/fill"},
 	{"sda/engine", "sda/train/fit", "sda/app"},
 	{"sda/cmd"},
 }

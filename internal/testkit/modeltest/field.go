@@ -6,8 +6,8 @@ import (
 	"sda/engine/model"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/field"
 	"sda/internal/preset"
+	"sda/internal/randomfield"
 )
 
 // RandomField returns a model of a grid whose Gaussian is a random field: a power law
@@ -25,9 +25,9 @@ func RandomField(layout state.Layout, tile [3]int) *model.Model {
 		return t
 	}
 	n := len(layout.Variables)
-	g := &field.Gaussian{Grid: field.Grid{Variables: n, X: nx, Y: ny, Periodic: [2]bool{wrapsX, wrapsY}, Tile: tile}}
+	g := &randomfield.Gaussian{Grid: randomfield.Grid{Variables: n, X: nx, Y: ny, Periodic: [2]bool{wrapsX, wrapsY}, Tile: tile}}
 	g.Scale, g.Spectrum, g.Overall = around(1, 0.02, n, nx, ny), g.FirstSpectrum(), g.FirstSpectrum()
-	g.Patterns = &field.Patterns{
+	g.Patterns = &randomfield.Patterns{
 		Maps:   around(0.2, 0.1, 2, n, nx, ny),
 		Start:  tensor.Of([]float32{1, 0, 0.6, 0, 0, 1, 0, 0.6, 0, 0, 0.8, 0, 0, 0, 0, 0.8}, 4, 4),
 		Memory: tensor.Of([]float32{0, 0, 0, 0, 0.6, 0, 0, 0.6}, 4, 2),
@@ -40,7 +40,7 @@ func RandomField(layout state.Layout, tile [3]int) *model.Model {
 	for v := range n {
 		m.Mean, m.Std = append(m.Mean, float64(10*(v+1))), append(m.Std, float64(2+v))
 	}
-	m.SetRandomField(g, field.Climate{Trend: around(0, 1, 2, layout.Size()), Gain: around(0, 0.2, 2, n)}, preset.FromGaussian(4, 1))
+	m.SetRandomField(g, randomfield.Climate{Trend: around(0, 1, 2, layout.Size()), Gain: around(0, 0.2, 2, n)}, preset.FromGaussian(4, 1))
 	m.Initialise(random)
 	return m
 }

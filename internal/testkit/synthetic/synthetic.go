@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"sda/internal/stream"
+	"sda/internal/seeded"
 )
 
 // Kinds lists the tables.
@@ -69,7 +69,7 @@ func Table(name string, seed uint64) (string, error) {
 	if !ok {
 		return "", fmt.Errorf("unknown kind of table %q; there are %s", name, strings.Join(Kinds(), ", "))
 	}
-	random, weather := stream.New("table "+name, seed, 0), make([]float64, len(k.memory))
+	random, weather := seeded.New("table "+name, seed, 0), make([]float64, len(k.memory))
 	start, layout := time.Date(2015, 1, 1, 0, 0, 0, 0, time.UTC), time.DateOnly
 	if k.step < 24*time.Hour {
 		layout = time.DateTime

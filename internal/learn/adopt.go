@@ -1,0 +1,167 @@
+package learn
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"time"
+
+	"sda/engine/model"
+	"sda/internal/advice"
+	"sda/internal/data/dataset"
+	"sda/internal/fill/evidence"
+	"sda/internal/fill/gaps"
+	"sda/internal/imputation"
+	"sda/internal/posterior/pieces"
+)
+
+// memory is what a model keeps of its evidence, and of the record that it learned.
+type memory struct {
+	*evidence.Evidence
+	// Digest identifies that record, and Start is its first instant if it has dates.
+	Digest string  `json:"digest"`
+	Start  float64 `json:"start"`
+}
+
+// Export returns the model as it should be kept: with its evidence, and with a network
+// that corrects nothing if it lost to the Gaussian.
+func (s *Student) Export() (m *model.Model, err error) {
+	m, source := &model.Model{Description: s.Model.Description, Tensors: maps.Clone(s.Model.Tensors)}, s.Source
+	if source.Evidence = nil; s.Evidence != nil {
+		kept := memory{Evidence: s.Evidence, Digest: Digest(s.Records), Start: math.MaxFloat64}
+		for _, r := range s.Records {
+			kept.Start = min(kept.Start, r.Timeline.Start)
+		}
+		if source.Evidence, err = json.Marshal(kept); err != nil {
+			return nil, err
+		}
+		if s.Evidence.Gain != nil && !s.Evidence.NetworkWon() {
+			imputation.Silence(m)
+		}
+	}
+	m.Source, err = source.Encode()
+	return m, err
+}
+
+// Digest identifies records by their times and values.
+func Digest(records []*gaps.Record) string {
+	hash, buffer := sha256.New(), []byte{}
+	for _, r := range records {
+		fmt.Fprint(hash, r.Timeline, r.Steps, r.Suspects, r.Censored)
+		for step, size := 0, r.Size(); step < r.Steps; step++ {
+			buffer = buffer[:0]
+			for i := step * size; i < (step+1)*size; i++ {
+				value := r.At(i)
+				if math.IsNaN(value) {
+					value = math.Inf(1) // NaN has many spellings.
+				}
+				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(value))
+			}
+			hash.Write(buffer)
+		}
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:12])
+}
+
+// Adopt meets a dataset, which [Read] read for it, with a trained model. On the very
+// record that it learned, the model's own evidence stands. Otherwise it is tested on
+// the steps outside the period that it learned, if there are enough of those.
+func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (*Student, error) {
+	s, err := newStudent(d, m, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.use(m); err != nil {
+		return nil, err
+	}
+	if err := s.checkSigns(); err != nil {
+		return nil, err
+	}
+	kept := memory{Start: -math.MaxFloat64}
+	if raw := s.Source.Evidence; len(raw) > 0 {
+		if kept.Evidence, err = evidence.Decode(raw, len(d.Layout.Variables)); err != nil {
+			return nil, err
+		}
+		if err := json.Unmarshal(raw, &kept); err != nil {
+			return nil, fmt.Errorf("the model's evidence is damaged: %w", err)
+		}
+	}
+	if kept.Digest == Digest(s.Records) {
+		s.inherit(kept.Evidence)
+		return s, nil
+	}
+	s.test = evidence.Design(s.Records, s.unseen(kept.Start), s.Masked, imputation.TilesOf(m), 1, o.Seed)
+	methods := []evidence.Method{evidence.Gaussian}
+	if m.Training.Steps > 0 && !o.Gaussian && (kept.Evidence == nil || kept.Gain == nil || kept.NetworkWon()) {
+		methods = append(methods, evidence.Network)
+	}
+	for _, method := range methods {
+		deadline := o.Deadline
+		if !deadline.IsZero() {
+			deadline = time.Now().Add(time.Until(deadline) / 5)
+		}
+		if err := s.assess(ctx, method, deadline); err != nil {
+			return nil, err
+		}
+	}
+	if kept.Evidence != nil && !s.Evidence.HasScores() {
+		for v := range kept.Variables {
+			kept.Variables[v].Gaps = s.Evidence.Variables[v].Gaps
+		}
+		kept.Borrowed = true
+		s.inherit(kept.Evidence)
+	}
+	return s, nil
+}
+
+// inherit takes a model's own evidence, less the network if that is not wanted.
+func (s *Student) inherit(e *evidence.Evidence) {
+	if s.Evidence = e; s.options.Gaussian {
+		e.DropNetwork()
+	}
+}
+
+// unseen returns the stretches outside the period that the model learned, which began
+// at an instant. Without dates, other values are taken to be of another time.
+func (s *Student) unseen(start float64) (stretches []evidence.Stretch) {
+	for _, r := range s.Records {
+		if !r.Timeline.Dated() || !s.Source.Next.Dated() {
+			stretches = append(stretches, evidence.Stretch{Record: r, Range: pieces.Range{To: r.Steps}})
+			continue
+		}
+		before, after := 0, r.Steps
+		for before < r.Steps && r.Timeline.At(before) < start {
+			before++
+		}
+		for after > before && r.Timeline.At(after-1) >= s.Source.Next.Start {
+			after--
+		}
+		stretches = append(stretches, evidence.Stretch{Record: r, Range: pieces.Range{To: before}}, evidence.Stretch{Record: r, Range: pieces.Range{From: after, To: r.Steps}})
+	}
+	return stretches
+}
+
+// checkSigns refuses a record that is well below zero where the model cannot be.
+func (s *Student) checkSigns() error {
+	m := s.Model
+	for _, r := range s.Records {
+		layout := r.Kinds.Layout
+		for v, k := range r.Kinds.Kinds {
+			if len(m.Softness) == 0 || m.Softness[v] <= 0 || k.IsRecoded() {
+				continue
+			}
+			for i := range r.Steps * layout.Cells() {
+				step := i / layout.Cells()
+				if value := r.Value(step, v*layout.Cells()+i%layout.Cells()); value < -0.25*m.Deviation(v) {
+					return fmt.Errorf("%q is %.6g at %s, but the model learned it as never negative; learn from this file itself, or train again with %s",
+						layout.Variables[v], value, r.Timeline.Label(step), advice.Setting("signed", layout.Variables[v]))
+				}
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,217 @@
+// Package plan designs a model for a user's record: its standardisation, known
+// inputs, window and network, and which stretches train, validate and test it.
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"sda/engine/model"
+	"sda/engine/tensor"
+	"sda/internal/data/calendar"
+	"sda/internal/data/dataset"
+	"sda/internal/data/record"
+	"sda/internal/data/series"
+	"sda/internal/posterior/table/correction"
+	"sda/internal/systems/recipe"
+	"sda/train"
+)
+
+// leastSteps is the shortest table from which anything can be learned. One map of a grid will do.
+const leastSteps = 2
+
+// Options holds what the data cannot tell.
+type Options struct {
+	Name string
+	// Signed names variables that may be negative, though the data never is.
+	Signed []string
+	// Window is chosen from the data if it is 0.
+	Window int
+	// Budget is the time that training may use, and the plan is as large as that
+	// affords. With 0, it takes a modest number of steps whatever the clock says, so
+	// that a seed always gives the same model.
+	Budget time.Duration
+	Seed   uint64
+	// Kept, if not nil, is a model or a checkpoint of this data, to be trained further.
+	// The plan takes its description, and does not design a new one.
+	Kept *model.Model
+}
+
+// Stretch is the steps From up to To of one of the dataset's runs.
+type Stretch struct{ Run, From, To int }
+
+// Plan is an untrained model with the data to train it on.
+type Plan struct {
+	recipe.Recipe
+	// Series is the whole record, in order of time, without its long voids.
+	Series []train.Series
+	Source series.Source
+	// Tests lists the stretches that neither train the model nor choose its weights.
+	// It is empty if the record is too short to spare any.
+	Tests []Stretch
+	// Notes tells the user what was found and chosen.
+	Notes []string
+
+	learner learner
+	census  census
+	// origins says where each of Series lies in the dataset, and blocks divides them up.
+	origins []Stretch
+	blocks  []block
+	// censored has the censored values of each of the dataset's runs.
+	censored [][]record.Censored
+	// noise has the [dataset.Run.Noise] of each.
+	noise  []tensor.Dense
+	budget time.Duration
+	kept   *model.Model
+	// otherData says that the kept model learned a record with another end.
+	otherData, fitted bool
+}
+
+// New makes a plan.
+func New(d *dataset.Dataset, o Options) (*Plan, error) {
+	order := make([]int, len(d.Runs))
+	for i := range order {
+		order[i] = i
+	}
+	if d.Runs[0].Timeline.Dated() {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(d.Runs[a].Timeline.Start, d.Runs[b].Timeline.Start) })
+	}
+	var runs []dataset.Run
+	for _, i := range order {
+		runs = append(runs, d.Runs[i])
+	}
+	c, err := takeCensus(runs, d.Layout)
+	if err != nil {
+		return nil, err
+	}
+	if c.steps < leastSteps && d.Layout.Cells() == 1 {
+		return nil, fmt.Errorf("too little data: there are %d steps with values, and learning needs %d", c.steps, leastSteps)
+	}
+	last := runs[len(runs)-1]
+	m := &model.Model{Tensors: map[string]tensor.Dense{}, Description: model.Description{
+		Name: o.Name, Layout: d.Layout, TimeStep: cmp.Or(last.Timeline.Days(), last.Timeline.Step), Gaussian: true,
+	}}
+	if !slices.ContainsFunc(m.Layout.Units, func(unit string) bool { return unit != "" }) {
+		m.Layout.Units = nil
+	}
+	p := &Plan{Recipe: recipe.Recipe{Model: m}, Source: d.Source, census: c, budget: o.Budget, kept: o.Kept}
+	p.Options = train.Options{Duration: o.Budget, Seed: o.Seed, Patience: 6, Tempering: train.TemperAlways, Rate: 0.003}
+	if p.learner = (tableLearner{p, &correction.Record{}}); m.Layout.Cells() > 1 {
+		p.learner = gridLearner{p}
+	}
+	p.Source.Next, p.Source.Cycles, p.Source.Masked = last.Timeline.From(last.States.Shape[0]), nil, series.Runs(c.outside(d.Domain))
+	for _, run := range d.Runs {
+		p.censored, p.noise = append(p.censored, run.Censored), append(p.noise, run.Noise)
+	}
+
+	m.Window = cmp.Or(o.Window, fitWindow(p.learner.window(), runs, c.steps))
+	m.Stride = max(1, m.Window*2/3)
+	if o.Kept != nil {
+		if err := p.keep(); err != nil {
+			return nil, err
+		}
+	}
+	runs = p.cutAtVoids(runs, order)
+	if o.Kept == nil {
+		if err := p.chooseLinks(c, o.Signed); err != nil {
+			return nil, err
+		}
+		p.chooseCycles(runs, c)
+	}
+	for _, run := range runs {
+		p.Series = append(p.Series, train.Series{States: run.States, Context: run.Timeline.Context(p.Source.Cycles, run.States.Shape[0])})
+	}
+	p.split()
+	if o.Kept == nil {
+		if err := p.learner.design(); err != nil {
+			return nil, err
+		}
+		if m.Source, err = p.Source.Encode(); err != nil {
+			return nil, err
+		}
+	}
+	p.learner.schedule()
+	return p, nil
+}
+
+// keep takes the kept model's description and tensors, but not its record of training.
+func (p *Plan) keep() error {
+	m, kept := p.Model, p.kept
+	if !slices.Equal(kept.Layout.Variables, m.Layout.Variables) || !slices.Equal(kept.Layout.Grid, m.Layout.Grid) {
+		return fmt.Errorf("the model is of other data: it has %s, and was trained by: %s", kept.Layout.Names(), kept.Training.Command)
+	}
+	source, err := series.DecodeSource(kept.Source, kept.Layout)
+	if err != nil {
+		return err
+	}
+	if source.Next.Interval != p.Source.Next.Interval {
+		return fmt.Errorf("the model is of other data: its steps are of %s, not %s", source.Next.Interval, p.Source.Next.Interval)
+	}
+	name := m.Name
+	p.Source, p.otherData = source, source.Next != p.Source.Next
+	m.Description, m.Tensors = kept.Description, maps.Clone(kept.Tensors)
+	m.Name, m.Training = cmp.Or(name, kept.Name), model.Training{}
+	// A checkpoint's optimiser keeps its arrays in folders.
+	maps.DeleteFunc(m.Tensors, func(name string, _ tensor.Dense) bool { return strings.Contains(name, "/") })
+	return nil
+}
+
+func (p *Plan) note(format string, args ...any) {
+	p.Notes = append(p.Notes, fmt.Sprintf(format, args...))
+}
+
+// cutAtVoids drops empty steps at the ends of a run, and cuts it wherever a whole
+// window is empty. Order has the runs' numbers in the dataset.
+func (p *Plan) cutAtVoids(runs []dataset.Run, order []int) []dataset.Run {
+	var pieces []dataset.Run
+	window := p.Model.Window
+	if p.Model.Layout.Cells() == 1 {
+		// A table's autoregression reaches further than its window.
+		window = max(window, 64)
+	}
+	for i, run := range runs {
+		first, end := -1, 0
+		keep := func() {
+			if first >= 0 {
+				pieces = append(pieces, dataset.Run{States: run.States.Range(first, end), Timeline: run.Timeline.From(first)})
+				p.origins = append(p.origins, Stretch{order[i], first, end})
+			}
+		}
+		for step := range run.States.Shape[0] {
+			if isVoid(run.States.At(step).Data) {
+				continue
+			}
+			if first < 0 || step-end >= window {
+				keep()
+				first = step
+			}
+			end = step + 1
+		}
+		keep()
+	}
+	return pieces
+}
+
+func isGap(v float32) bool { return math.IsNaN(float64(v)) }
+
+func isVoid(state []float32) bool {
+	return !slices.ContainsFunc(state, func(v float32) bool { return !isGap(v) })
+}
+
+// harmonics returns how many waves of a period the steps resolve, up to most, if
+// the record covers the period often enough to learn it.
+func harmonics(t calendar.Timeline, steps int, period calendar.Period, most int, times float64) int {
+	if !t.Dated() {
+		return 0
+	}
+	perPeriod := period.Days(t.Calendar) / t.Days()
+	if float64(steps) < times*perPeriod {
+		return 0
+	}
+	return min(most, int((perPeriod-0.5)/2))
+}

@@ -1,0 +1,300 @@
+package randomfield
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"sda/engine/graph"
+	"sda/engine/tensor"
+)
+
+// Record is what a Gaussian is fitted to, and how.
+type Record struct {
+	Grid
+	// Blocks has a measured value, and a block that is not held out. [Fit] leaves the
+	// field in them, without the climate, and with guesses or draws in the gaps.
+	Blocks []Block
+	// Local says, for the constant and then each known input, whether the record is long
+	// enough to give each cell its own weight. Otherwise each variable has one.
+	Local []bool
+
+	Executor graph.Executor
+	Seed     uint64
+	// Work is about how many values the rounds may solve for, in all. A value counts for
+	// more where that takes many iterations.
+	Work int
+	// Deadline, unless zero, cuts the rounds short if the machine is slow.
+	Deadline time.Time
+}
+
+// crop is the size of the boxes that give a spectrum its rough shape.
+var crop = [3]int{12, 48, 48}
+
+type fitter struct {
+	Record
+	training, heldOut []Block
+	// seen marks the places of a state that were ever measured, and gapShare is the
+	// share of their values that were not.
+	seen     []bool
+	gapShare float64
+	random   *rand.Rand
+
+	// spent is the work so far.
+	spent int
+
+	climate Climate
+	model   *Gaussian
+}
+
+// Fit learns a record's climate and Gaussian. It first fits a stationary field to the
+// measured values alone. If the record is long enough it then goes on in rounds: draw
+// the gaps from the posterior, find the patterns of the completed record, and let the
+// held-out blocks decide how much is the patterns' and how much is stationary.
+func Fit(ctx context.Context, r Record) (*Gaussian, Climate, error) {
+	f := newFitter(r)
+	if err := f.fitClimate(ctx); err != nil {
+		return nil, Climate{}, err
+	}
+	k, work, deadline := f.patternCount(), r.Work, r.Deadline
+	if k > 0 {
+		work /= 4
+		if !deadline.IsZero() {
+			deadline = time.Now().Add(time.Until(deadline) / 2)
+		}
+	}
+	err := f.fitOverall(ctx, work, deadline)
+	if err == nil && k > 0 && !isPast(r.Deadline) {
+		err = f.addPatterns(ctx, k, r.Work-work)
+	}
+	return f.model, f.climate, err
+}
+
+func isPast(deadline time.Time) bool { return !deadline.IsZero() && time.Now().After(deadline) }
+
+func newFitter(r Record) *fitter {
+	f := &fitter{Record: r, seen: make([]bool, r.Size()), random: rand.New(rand.NewPCG(r.Seed, 0))}
+	f.climate = Climate{tensor.Zeros(len(r.Local), r.Size()), tensor.Zeros(len(r.Local), r.Variables)}
+	f.model = &Gaussian{Grid: r.Grid}
+	steps, measured := 0, 0
+	for _, b := range r.Blocks {
+		if b.HeldOut {
+			f.heldOut = append(f.heldOut, b)
+		} else {
+			f.training = append(f.training, b)
+		}
+		for step := range b.Steps() {
+			for i, is := range b.Measured[step*len(f.seen):][:len(f.seen)] {
+				f.seen[i] = f.seen[i] || is
+			}
+		}
+		steps, measured = steps+b.Steps(), measured+count(b.Measured)
+	}
+	f.gapShare = 1 - float64(measured)/float64(steps*count(f.seen))
+	return f
+}
+
+// replace makes the model one with other parts.
+func (f *fitter) replace(overall, spectrum tensor.Dense, patterns *Patterns) {
+	next := &Gaussian{Grid: f.Grid, Scale: f.model.Scale, Overall: overall, Spectrum: spectrum, Patterns: patterns}
+	if patterns != nil {
+		next.tables = f.model.tables // The overall spectrum no longer changes.
+	}
+	f.model = next
+}
+
+// round is one revision of the spectrum.
+type round struct {
+	// work is its share of the values, and step how far it moves.
+	work, step float64
+	// whole says that it looks at tiles, not at crops.
+	whole bool
+}
+
+// Early rounds are far off, and so need few values. Late ones move less, which averages
+// their noise.
+var (
+	overallRounds = []round{
+		{0.03, 1, false}, {0.03, 1, false}, {0.04, 1, false}, {0.05, 1, false}, {0.05, 1, false},
+		{0.2, 1, true}, {0.25, 0.8, true}, {0.35, 0.6, true},
+	}
+	sharingRounds = []round{{0.15, 1, false}, {0.15, 1, false}, {0.3, 1, true}, {0.4, 0.7, true}}
+)
+
+// fitOverall fits a stationary field to all the blocks.
+func (f *fitter) fitOverall(ctx context.Context, work int, deadline time.Time) error {
+	const doubt = 12
+	spectrum := f.FirstSpectrum()
+	f.replace(spectrum, spectrum, nil)
+	for _, r := range overallRounds {
+		// Crops are cheap, and without them there is no fit to speak of.
+		if r.whole && isPast(deadline) {
+			break
+		}
+		e, err := f.gather(ctx, f.Blocks, r, work, deadline)
+		if err != nil {
+			return err
+		}
+		spectrum = e.revised(r.step, doubt)
+		f.replace(spectrum, spectrum, nil)
+	}
+	return nil
+}
+
+// gather collects a round's evidence from some blocks.
+func (f *fitter) gather(ctx context.Context, blocks []Block, r round, work int, deadline time.Time) (*evidence, error) {
+	const leastSteps, leastValues = 6, 12_000
+	values := max(int(r.work*float64(work)), leastValues)
+	size := [3]int{crop[0], min(crop[1], f.Tile[1]), min(crop[2], f.Tile[2])}
+	// A tile that is beyond the round's means gives way to a smaller one.
+	if r.whole {
+		side := math.Sqrt(min(1, 1.5*float64(values)/float64(leastSteps*f.Variables*f.Tile[1]*f.Tile[2])))
+		size = [3]int{0, max(size[1], int(side*float64(f.Tile[1]))), max(size[2], int(side*float64(f.Tile[2])))}
+	}
+	perStep := f.Variables * size[1] * size[2]
+	size[0] = min(max(size[0], leastSteps, values/perStep), f.Tile[0])
+
+	var parts []Part
+	draws, available := 1, 0
+	for _, b := range blocks {
+		available += len(b.Measured)
+	}
+	if available <= values && perStep == f.Size() {
+		// Work that the record cannot use goes into more draws, whose noise then matters less.
+		draws = min(values/available, 3)
+		for _, b := range blocks {
+			parts = append(parts, f.Part(b, Box{Size: [3]int{b.Steps(), f.X, f.Y}}))
+		}
+	} else {
+		for left := min(values, 2*available); left > 0; left -= size[0] * perStep {
+			part, _ := f.RandomPart(blocks, size, f.random)
+			parts = append(parts, part)
+		}
+	}
+	e := newEvidence(f.model, size)
+	for i, part := range parts {
+		if i > 0 && isPast(deadline) {
+			break
+		}
+		if err := e.add(ctx, f.Executor, part, draws, f.random.Uint64()); err != nil {
+			return nil, err
+		}
+	}
+	f.spent += e.work
+	return e, nil
+}
+
+// addPatterns gives the model k patterns. What is drawn into the gaps leans on the last
+// patterns, so the more gaps there are, the more passes it takes, as far as the work allows.
+func (f *fitter) addPatterns(ctx context.Context, k, work int) error {
+	const firstWeight, mostPasses = 0.7, 8
+	weights := slices.Repeat([]float64{firstWeight}, k)
+	spectrum := tensor.Of(slices.Clone(f.model.Overall.Data), f.model.Overall.Shape...)
+	for v := range f.Variables {
+		logs := spectrum.At(v).At(logAmplitude).Data
+		for i := range logs {
+			logs[i] += float32(math.Log(1-firstWeight) / 2)
+		}
+	}
+	passes, sharing, end := 1, work/3, f.spent+work
+	if f.gapShare > 0 {
+		passes, sharing = int(min(math.Ceil(math.Log(0.02)/math.Log(f.gapShare)), mostPasses)), work/8
+	}
+	for pass := range passes {
+		rounds, began := sharingRounds, f.spent
+		if f.gapShare > 0 {
+			if err := f.complete(ctx, f.spent+work/2); err != nil {
+				return err
+			}
+			f.refitTrend()
+		}
+		patterns, err := f.fitPatterns(ctx, k)
+		if err != nil {
+			return err
+		}
+		if pass > 0 {
+			rounds, spectrum = rounds[2:], f.model.Spectrum
+		}
+		f.replace(f.model.Overall, spectrum, patterns.weighted(weights))
+		if err := f.share(ctx, patterns, weights, rounds, sharing); err != nil || f.model.Patterns == nil {
+			return err
+		}
+		if f.spent+(f.spent-began)/2 > end || isPast(f.Deadline) {
+			break
+		}
+	}
+	return nil
+}
+
+// share lets the held-out blocks revise the patterns' weights and the stationary part. It gives
+// the patterns up where they make solves very long and the field is so smooth that it can
+// have no detail that is tied to places.
+func (f *fitter) share(ctx context.Context, patterns *Patterns, weights []float64, rounds []round, work int) error {
+	const doubt, tooManyIterations = 40, 90
+	for _, r := range rounds {
+		if r.whole && isPast(f.Deadline) {
+			break
+		}
+		e, err := f.gather(ctx, f.heldOut, r, work, f.Deadline)
+		if err != nil {
+			return err
+		}
+		if e.iterations > tooManyIterations && e.isThinned {
+			f.replace(f.model.Overall, f.model.Overall, nil)
+			break
+		}
+		e.reweigh(weights, r.step)
+		f.replace(f.model.Overall, e.revised(r.step, doubt), patterns.weighted(weights))
+	}
+	return nil
+}
+
+// complete draws the gaps of the training blocks from the posterior, until so much work has
+// been spent. The other blocks keep their last guesses.
+func (f *fitter) complete(ctx context.Context, end int) error {
+	seed, began := f.random.Uint64(), time.Now()
+	for _, i := range f.random.Perm(len(f.training)) {
+		b := f.training[i]
+		// Half of the time that is left is kept for what follows.
+		if f.spent+len(b.Measured) > end || !f.Deadline.IsZero() && time.Since(began) > time.Until(f.Deadline) {
+			break
+		}
+		work, err := f.model.Complete(ctx, f.Executor, b, Draw{Sample, seed, i})
+		if err != nil {
+			return err
+		}
+		f.spent += work
+	}
+	return nil
+}
+
+// Complete replaces the gaps of a block by a draw from the posterior. It returns the work
+// that took, in the unit of [Record.Work].
+func (g *Gaussian) Complete(ctx context.Context, on graph.Executor, b Block, d Draw) (work int, err error) {
+	drawn := make([]float32, len(b.Measured))
+	for _, tile := range g.Tiles(0, b.Steps()) {
+		p, err := g.Condition(ctx, on, tile.Box, g.Part(b, tile.Box).Readings())
+		if err != nil {
+			return 0, err
+		}
+		p.Rough = true
+		err = p.Solve(ctx, []Draw{d}, func(_ int, s Solution) error {
+			for at := range g.Shares(tile, 0) {
+				drawn[at.Outer] += at.Weight * s.Field[at.Inner]
+			}
+			return nil
+		})
+		if err != nil {
+			return 0, err
+		}
+		work += p.work(1)
+	}
+	for i, measured := range b.Measured {
+		if !measured {
+			b.Values.Data[i] = drawn[i]
+		}
+	}
+	return work, nil
+}
