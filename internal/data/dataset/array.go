@@ -2,17 +2,16 @@ package dataset
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/advice"
 	"sda/internal/data/calendar"
 	"sda/internal/format/npy"
-	"sda/internal/format/npz"
 	"sda/internal/limits"
 )
 
@@ -20,16 +19,32 @@ import (
 func axisOrder() []string { return []string{"trajectory", "step", "variable", "x", "y"} }
 
 func readArray(path string, o Options) (*Dataset, error) {
-	array, _, err := npy.Map(path) // The mapping lasts until the program ends.
+	array, err := o.loadArray(path)
 	if err != nil {
 		return nil, err
 	}
-	return fromArray(path, array, o.Axes, nil)
+	return fromArray(path, array, o.Axes)
 }
 
-// fromArray reads an array with the named axes, or else with guessed ones. The
-// variables have the given names, or else numbers.
-func fromArray(path string, array tensor.Dense, axes, variables []string) (*Dataset, error) {
+func (o Options) loadArray(path string) (tensor.Dense, error) {
+	if o.FS == nil {
+		array, _, err := npy.Map(path) // The mapping lasts until the program ends.
+		return array, err
+	}
+	r, size, closer, err := o.openAt(path)
+	if err != nil {
+		return tensor.Dense{}, err
+	}
+	defer closer.Close()
+	array, err := npy.Read(io.NewSectionReader(r, 0, size), size)
+	if err != nil {
+		return array, fmt.Errorf("%s: %w", path, err)
+	}
+	return array, nil
+}
+
+// fromArray reads an array with the named axes, or else with guessed ones. Its variables are numbered.
+func fromArray(path string, array tensor.Dense, axes []string) (*Dataset, error) {
 	if len(array.Data) == 0 || len(array.Shape) < 1 || len(array.Shape) > 5 {
 		return nil, fmt.Errorf("%s: an array of shape %v holds no trajectory", path, array.Shape)
 	}
@@ -45,10 +60,9 @@ func fromArray(path string, array tensor.Dense, axes, variables []string) (*Data
 	if err := limits.Range("the number of variables", runs.Shape[2], limits.Variables); err != nil {
 		return nil, fmt.Errorf("%s: %w; %s says what each axis of %v is", path, err, advice.Setting("axes"), array.Shape)
 	}
-	for i := len(variables); i < runs.Shape[2]; i++ {
-		variables = append(variables, "v"+strconv.Itoa(i))
+	for i := range runs.Shape[2] {
+		d.Layout.Variables = append(d.Layout.Variables, "v"+strconv.Itoa(i))
 	}
-	d.Layout = state.Layout{Variables: variables}
 	for axis, name := range []string{"x", "y"} {
 		if slices.Contains(d.arrayAxes, name) {
 			d.Layout.Grid = append(d.Layout.Grid, runs.Shape[3+axis])
@@ -112,6 +126,9 @@ func guessAxes(array tensor.Dense) []string {
 	return []string{"trajectory", "step", "x", "y"}
 }
 
+// fewestToCompare is the shortest first axis whose neighbours can be told from its distant items.
+const fewestToCompare = 16
+
 // neighboursAgree reports whether successive items of the first axis differ
 // clearly less than items that lie far apart.
 func neighboursAgree(array tensor.Dense) bool {
@@ -125,83 +142,19 @@ func neighboursAgree(array tensor.Dense) bool {
 			}
 		}
 	}
-	return n >= 16 && near < 0.85*far
-}
-
-// readArchive takes named arrays of one shape as variables, and NumPy's unnamed
-// ones (arr_0, arr_1...) as trajectories.
-func readArchive(path string, o Options) (*Dataset, error) {
-	arrays, err := npz.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	if strings.HasPrefix(arrays[0].Name, "arr_") {
-		return fromUnnamed(path, arrays, o.Axes)
-	}
-	var all []string
-	var shapes [][]int
-	for _, a := range arrays {
-		all, shapes = append(all, a.Name), append(shapes, a.Shape)
-	}
-	chosen, notes, err := chooseArrays(path, all, shapes, o.Series.Variables)
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	var stacked []float32
-	for _, i := range chosen {
-		names, stacked = append(names, all[i]), append(stacked, arrays[i].Data...)
-	}
-	array, axes := arrays[chosen[0]].Dense, o.Axes
-	if len(chosen) > 1 {
-		axes = slices.DeleteFunc(slices.Clone(axes), func(name string) bool { return name == "variable" })
-		if rank := len(array.Shape); len(axes) == 0 && rank >= 1 && rank <= 4 {
-			axes = [][]string{{"step"}, {"step", "x"}, {"step", "x", "y"}, {"trajectory", "step", "x", "y"}}[rank-1]
-			notes = append(notes, noteAxes(path, array.Shape, axes))
-		}
-		array, axes = tensor.Of(stacked, append([]int{len(chosen)}, array.Shape...)...), append([]string{"variable"}, axes...)
-	}
-	d, err := fromArray(path, array, axes, nil)
-	if err != nil {
-		return nil, err
-	}
-	if len(d.Layout.Variables) == len(names) {
-		d.Layout.Variables = names
-	}
-	d.Notes = append(notes, d.Notes...)
-	return d, nil
-}
-
-func fromUnnamed(path string, arrays []npz.Array, axes []string) (all *Dataset, err error) {
-	for _, a := range arrays {
-		d, err := fromArray(path, a.Dense, axes, nil)
-		switch {
-		case err != nil:
-			return nil, err
-		case all == nil:
-			all, axes = d, d.arrayAxes
-		default:
-			if err := all.join(d); err != nil {
-				return nil, fmt.Errorf("%s: %s does not match %s: %w", path, a.Name, arrays[0].Name, err)
-			}
-		}
-	}
-	return all, nil
+	return n >= fewestToCompare && near < 0.85*far
 }
 
 // chooseArrays returns the indices of the wanted arrays or, if none is named, of those shaped like the largest.
 func chooseArrays(path string, names []string, shapes [][]int, wanted []string) (chosen []int, notes []string, err error) {
-	isWanted := func(name string) bool {
-		return slices.Contains(wanted, name) || len(wanted) == 0 && !slices.Contains([]string{"t", "time", "step"}, name)
-	}
 	var largest []int
 	for i, name := range names {
-		if isWanted(name) && (largest == nil || tensor.Size(shapes[i]) > tensor.Size(largest)) {
+		if isWanted(name, wanted) && (largest == nil || tensor.Size(shapes[i]) > tensor.Size(largest)) {
 			largest = shapes[i]
 		}
 	}
 	for i, name := range names {
-		if isWanted(name) && slices.Equal(shapes[i], largest) {
+		if isWanted(name, wanted) && slices.Equal(shapes[i], largest) {
 			chosen = append(chosen, i)
 		} else {
 			notes = append(notes, fmt.Sprintf("%s: the array %q is not used", path, name))

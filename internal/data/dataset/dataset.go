@@ -95,6 +95,8 @@ type Dataset struct {
 
 	// arrayAxes is how a NumPy array was read.
 	arrayAxes []string
+	// parameters are set aside until all the runs are read.
+	parameters []gridfile.Parameter
 	// record is set if the files were read by package gridfile.
 	record *gridfile.Record
 }
@@ -131,8 +133,12 @@ func Read(paths []string, o Options) (d *Dataset, err error) {
 	default:
 		d, err = joinArrays(paths, o)
 	}
-	if err != nil || o.Known != nil {
-		return d, err
+	if err != nil {
+		return nil, err
+	}
+	d.addParameters()
+	if o.Known != nil {
+		return d, nil
 	}
 	return d, d.wrap(o.Periodic)
 }
@@ -159,6 +165,7 @@ func readEach(paths []string, o Options) (*Dataset, error) {
 	if all == nil {
 		return nil, errors.New("there are no files to read")
 	}
+	all.addParameters()
 	return all, all.wrap(o.Periodic)
 }
 
@@ -295,6 +302,7 @@ func (d *Dataset) join(other *Dataset) error {
 		return fmt.Errorf("its step is %s, not %s; %s brings them to one step", theirs, mine, advice.Setting("interval"))
 	}
 	d.Runs, d.Notes = append(d.Runs, other.Runs...), append(d.Notes, other.Notes...)
+	d.joinParameters(other)
 	return nil
 }
 

@@ -44,6 +44,11 @@ func readApart(paths []string, o Options) (*Dataset, error) {
 		return nil, err
 	}
 	o.Known = &Known{Layout: all.Layout, Source: all.Source}
+	if all.Files != nil && len(all.Layout.Grid) == 0 {
+		// One run of a simulator may lie far from another, so the first sets no range for the rest.
+		files := *all.Files
+		files.Spreads, o.Known.Source.Files = nil, &files
+	}
 	for _, path := range paths[1:] {
 		d, err := readGrids([]string{path}, o)
 		if err == nil {
@@ -58,7 +63,7 @@ func readApart(paths []string, o Options) (*Dataset, error) {
 }
 
 func fromRecord(r *gridfile.Record) *Dataset {
-	d := &Dataset{Layout: r.Layout, Source: r.Source, Domain: r.Domain, Notes: r.Notes, record: r}
+	d := &Dataset{Layout: r.Layout, Source: r.Source, Domain: r.Domain, Notes: r.Notes, parameters: r.Parameters, record: r}
 	for i := range r.States.Shape[0] {
 		run := Run{States: r.States.At(i), Timeline: r.Timeline, Exact: r.Exact, Skipped: r.Skipped}
 		if r.Noise.Data != nil {

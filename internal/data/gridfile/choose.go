@@ -46,7 +46,7 @@ func (r *Record) shapeOf(v *variable) (s shape) {
 	var horizontal, others []*dimension
 	for _, d := range v.dimensions {
 		kind := d.Kind()
-		isMember := isAmong(d.Name, "member realization number ensemble ens trajectory run")
+		isMember := isRunDimension(d.Name)
 		switch {
 		case isMember && d.length > 1 && !r.options.OneRun:
 			s.runs = append(s.runs, d)
@@ -61,7 +61,8 @@ func (r *Record) shapeOf(v *variable) (s shape) {
 	if len(horizontal) == 0 && len(others) == 1 && others[0].Kind() == grid.Level && (known == nil && r.options.OneRun || sides == 0) {
 		others = nil
 	}
-	if known != nil && len(horizontal) >= sides {
+	// So are the components of a simulator's state, beside its parameters.
+	if known != nil && len(horizontal) >= sides || known == nil && r.hasParameters && len(horizontal) == 0 && len(others) == 1 {
 		others = nil
 	}
 	candidates := slices.Concat(others, horizontal)
@@ -119,6 +120,7 @@ func (r *Record) choose() error {
 		}
 		return r.errorf("there is no time in a dimension, a coordinate, the attributes or the name; if a dimension is time, name it with %s", advice.Setting("time"))
 	}
+	r.hasParameters = slices.ContainsFunc(all, func(v *variable) bool { return cellsOf(v.dimensions) > 1 && r.isParameter(v) })
 	chosen, err := r.wanted(candidates, newCast(all).roles)
 	if err != nil {
 		return err
@@ -185,7 +187,7 @@ func (r *Record) wanted(candidates []*variable, roles map[*variable]role) (chose
 		return v.Name == name || strings.EqualFold(baseName(v.Name), name) && !slices.Contains(names, name)
 	}
 	for _, name := range r.options.Variables {
-		if !slices.ContainsFunc(candidates, func(v *variable) bool { return isNamed(v, name) }) {
+		if !slices.ContainsFunc(candidates, func(v *variable) bool { return isNamed(v, name) }) && !r.namesParameter(name) {
 			return nil, r.errorf("there is no variable %q with values in time; there are %s", name, series.Quote(names))
 		}
 	}
@@ -194,6 +196,9 @@ func (r *Record) wanted(candidates []*variable, roles map[*variable]role) (chose
 		chosen = slices.DeleteFunc(slices.Clone(candidates), func(v *variable) bool {
 			return !slices.ContainsFunc(r.options.Variables, func(name string) bool { return isNamed(v, name) })
 		})
+		if len(chosen) == 0 {
+			return nil, r.errorf("%s do not change with time; name also some of %s", series.Quote(r.options.Variables), series.Quote(names))
+		}
 	case r.options.Known != nil:
 		chosen = slices.DeleteFunc(slices.Clone(candidates), func(v *variable) bool { return v.isCoordinate || r.knownName(v, nil) == "" })
 		if len(chosen) == 0 {

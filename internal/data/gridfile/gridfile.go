@@ -63,6 +63,8 @@ type Record struct {
 	Noise tensor.Dense
 	// Exact is States in double precision, if there is no grid.
 	Exact []float64
+	// Parameters is empty if the files are read as one run.
+	Parameters []Parameter
 	// Spreads has one entry a variable.
 	Spreads []grid.Spread
 	// Domain is nil, or marks the values of a state that a land-sea mask says exist.
@@ -85,7 +87,9 @@ type Record struct {
 	// one only if they are averaged.
 	steps      [][]*moment
 	isAveraged bool
-	header     globals
+	// hasParameters says that the files have a dimension of runs, and a parameter along it.
+	hasParameters bool
+	header        globals
 }
 
 // Read joins files into one record.
@@ -97,7 +101,7 @@ func Read(paths []string, o Options) (*Record, error) {
 	if err := r.scan(paths); err != nil {
 		return nil, err
 	}
-	for _, stage := range []func() error{r.choose, r.join, r.narrow, r.fitTimeline, r.layOut, r.load, r.remember} {
+	for _, stage := range []func() error{r.choose, r.join, r.narrow, r.fitTimeline, r.layOut, r.load, r.readParameters, r.remember} {
 		if err := stage(); err != nil {
 			return nil, err
 		}

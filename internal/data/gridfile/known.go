@@ -183,7 +183,8 @@ func (r *Record) adoptKnown() ([][]int, error) {
 		}
 	}
 	used := slices.Concat(variables...)
-	if absent := cellsWhere(len(known.Layout.Variables), func(v int) bool { return !slices.Contains(used, v) }); len(absent) > 0 {
+	isAbsent := func(v int) bool { return !slices.Contains(used, v) && !r.namesParameter(known.Layout.Variables[v]) }
+	if absent := cellsWhere(len(known.Layout.Variables), isAbsent); len(absent) > 0 {
 		r.note("variables that it lacks, so never observed: %s", series.Quote(grid.Pick(known.Layout.Variables, absent)))
 	}
 	return variables, nil

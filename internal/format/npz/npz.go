@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 
 	"sda/engine/tensor"
@@ -19,15 +20,32 @@ type Array struct {
 	tensor.Dense
 }
 
-// ReadFile returns the numeric arrays of an archive, in its order.
+// ReadFile is [Read] for the archive at path.
 func ReadFile(path string) ([]Array, error) {
-	archive, err := zip.OpenReader(path)
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	arrays, err := Read(f, info.Size())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return arrays, nil
+}
+
+// Read returns the numeric arrays of an archive of size bytes, in its order.
+func Read(r io.ReaderAt, size int64) ([]Array, error) {
+	archive, err := zip.NewReader(r, size)
 	if errors.Is(err, zip.ErrFormat) {
-		return nil, fmt.Errorf("%s: not a NumPy archive, or cut short", path)
+		return nil, errors.New("not a NumPy archive, or cut short")
 	} else if err != nil {
 		return nil, err
 	}
-	defer archive.Close()
 	var arrays []Array
 	total := 0
 	for _, member := range archive.File {
@@ -43,12 +61,12 @@ func ReadFile(path string) ([]Array, error) {
 			err = limits.Array("an archive", total)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: array %q: %w", path, name, err)
+			return nil, fmt.Errorf("array %q: %w", name, err)
 		}
 		arrays = append(arrays, Array{name, array})
 	}
 	if len(arrays) == 0 {
-		return nil, fmt.Errorf("%s holds no array of real numbers", path)
+		return nil, errors.New("it holds no array of real numbers")
 	}
 	return arrays, nil
 }
