@@ -17,7 +17,7 @@ func (f *fileFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.Dates, "dates", "", "the `order` in dates like 03/04/20: dmy, mdy or ymd")
 	flags.StringVar(&f.Interval, "interval", "", "average irregular rows into steps of this `length`, such as 10min, 1h, 1d or 1month")
 	flags.StringArrayVar(&f.Missing, "missing", nil, "a further `value` that marks a gap, as -999 or COLUMN=99; none or COLUMN=none keeps numbers that look like markers; may be repeated")
-	flags.StringArrayVar(&f.Role, "role", nil, "`COLUMN=ROLE`: measurement, site, quantity, constant, counter, flag, text, time, year, month, day, doy, clock, hour, minute, second or zone; may be repeated (default: found)")
+	flags.StringArrayVar(&f.Role, "role", nil, "`COLUMN=ROLE`: measurement, site, quantity, run, constant, counter, flag, text, time, year, month, day, doy, clock, hour, minute, second or zone; may be repeated (default: found)")
 	flags.StringVar(&f.Header, "header", "", "the `line` of a table's header, or none (default: found)")
 	flags.StringSliceVar(&f.Names, "names", nil, "the `names` of all of a table's columns, in place of its header")
 	flags.StringVar(&f.Decimal, "decimal", "", "the decimal `mark`: point or comma (default: found)")

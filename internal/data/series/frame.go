@@ -38,6 +38,14 @@ type Options struct {
 	Markers map[string][]string
 	// Earlier, if not nil, is how the files of a model were read, whose variables are Variables.
 	Earlier *Reading
+	// AsRecord makes each table one trajectory in [FromRuns]: a column such as "run" tells sites apart, and a constant is no variable.
+	AsRecord bool
+
+	// isRun says that the table is one run of [FromRuns], and isPart that some runs shared a table.
+	isRun, isPart bool
+	// measured names the columns that all runs together show to be measurements, and pooledMarkers has the markers that they show.
+	measured      []string
+	pooledMarkers map[string][]float64
 }
 
 // Column describes a column of the table.

@@ -168,7 +168,7 @@ func (r *reader) areSideBySide(g grouping) bool {
 
 func (r *reader) mayBeKey(column int) bool {
 	c := r.Columns[column]
-	return !r.isGiven[column] && !c.Role.isTime() && !c.Role.isKey() && c.Role != Band && c.Role != Empty && !namesUnit(r.Table.Header[column])
+	return !r.isGiven[column] && !c.Role.isTime() && !c.Role.isKey() && c.Role != Band && c.Role != Run && c.Role != Empty && !namesUnit(r.Table.Header[column])
 }
 
 func (r *reader) addKey(column int, role Role) {

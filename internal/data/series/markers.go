@@ -149,12 +149,16 @@ func (r *reader) dropMarkers(n *numbers, name string, rows []int32) {
 	if drop(known.markers); slices.Contains(known.markerWords, NoMarkers) {
 		return
 	}
-	var found []float64
-	if rows == nil {
+	found, isPooled := r.o.pooledMarkers[name]
+	switch {
+	case isPooled:
+	case rows == nil:
 		found = findMarkers(n.values)
-		n.markers = append(n.markers, found...)
-	} else {
+	default:
 		found = findMarkers(pick(n.values, rows))
+	}
+	if rows == nil {
+		n.markers = append(n.markers, found...)
 	}
 	drop(found)
 	for _, v := range found {

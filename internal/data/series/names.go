@@ -153,6 +153,25 @@ const (
 	instrumentWords = "sensor sensors device meter logger well buoy node gauge plot household"
 )
 
+// namesRun reports whether a name is that of the number of a trajectory.
+func namesRun(name string) bool {
+	stem := bare(name)
+	for _, suffix := range []string{"number", "index", "idx", "num", "no", "nr", "id"} {
+		if rest, found := strings.CutSuffix(stem, suffix); found {
+			stem = rest
+			break
+		}
+	}
+	return among(stem, "run trajectory traj member ensemble ensemblemember realization realisation replicate replication rep simulation sim episode trial")
+}
+
+// namesLabel reports whether a number of that name says which run it is or where it was measured, and so is no parameter of a system.
+func namesLabel(name string) bool {
+	isSite, _ := namesSite(name)
+	return isSite || namesRun(name) || namesIndex(name) && bare(name) != "n" || namesFlag(name) || namesCodeList(name) || namesCalendar(name) ||
+		hasWord(name, "id seed version serial lat latitude lon long lng longitude easting northing elevation elev altitude")
+}
+
 func namesQuantity(name string) bool {
 	return among(bare(name), "variable variablename parameter parametername param element quantity pollutant species analyte characteristicname determinand metric measure")
 }

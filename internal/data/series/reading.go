@@ -139,6 +139,9 @@ func (r *reader) giveRoles() error {
 		if err != nil {
 			return err
 		}
+		if a.Role == Run && !r.o.isRun {
+			a.Role = Site
+		}
 		r.keys = slices.DeleteFunc(r.keys, func(key int) bool { return key == column })
 		r.give(column, a.Role)
 	}
@@ -162,7 +165,7 @@ func (r *reader) recallRoles(earlier *Reading) {
 			r.give(column, a.Role)
 		}
 	}
-	for _, name := range r.o.Variables {
+	for _, name := range slices.Concat(r.o.Variables, r.o.measured) {
 		if column := r.columnOf(name); column >= 0 && !r.isGiven[column] {
 			r.give(column, Variable)
 		}

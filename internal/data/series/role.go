@@ -26,6 +26,8 @@ const (
 	// Site and Quantity tell apart the series of a long table, which has a row for each of them at each time.
 	Site     Role = "site"
 	Quantity Role = "quantity"
+	// Run tells apart the trajectories of a simulation. In a table that is read as one record, it is a site.
+	Run Role = "run"
 	// Time is a date, with or without a time of day, or a plain number.
 	Time Role = "time"
 	// Clock is a time of day, and Zone its zone.
@@ -48,7 +50,7 @@ func timeRoles() []Role {
 
 // Roles lists those that a user may give.
 func Roles() []Role {
-	return append([]Role{Variable, Site, Quantity, Constant, Counter, Flag, Text}, timeRoles()...)
+	return append([]Role{Variable, Site, Quantity, Run, Constant, Counter, Flag, Text}, timeRoles()...)
 }
 
 func (r Role) isTime() bool { return slices.Contains(timeRoles(), r) }

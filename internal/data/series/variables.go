@@ -170,7 +170,7 @@ func (r *reader) chooseVariables(all []source) (sources []source, err error) {
 			}
 		}
 		values = slices.DeleteFunc(values, math.IsNaN)
-		isConstant := r.IsLong() && r.steps >= fewRows && len(distinct(values, 1)) == 1
+		isConstant := r.IsLong() && !r.o.isPart && r.steps >= fewRows && len(distinct(values, 1)) == 1
 		switch {
 		case len(values) == 0 && r.IsLong():
 		case len(values) == 0, (r.IsLong() || !r.isGiven[s.column]) && (len(values) < min(5, r.steps/fewRows) || isConstant || namesFlag(s.quantity)):

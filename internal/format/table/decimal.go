@@ -32,22 +32,28 @@ func (t *Table) vote(column int) (votes int) {
 	return votes
 }
 
+// countVotes weighs each column's evidence of a decimal mark, once.
+func (t *Table) countVotes() {
+	if t.votes != nil {
+		return
+	}
+	hasPacked := false
+	for c := range t.Header {
+		t.votes = append(t.votes, t.vote(c))
+		hasPacked = hasPacked || t.separator == ',' && t.Len() > 0 && isPacked(t.Cell(0, c))
+	}
+	if hasPacked {
+		t.votes = slices.Repeat([]int{1}, len(t.Header))
+	}
+}
+
 // DecimalMark decides from the column's own cells, failing that from the other
 // columns, and failing that from the separator. It fails if nothing tells.
 func (t *Table) DecimalMark(column int) (byte, error) {
 	if t.options.Decimal != 0 {
 		return t.options.Decimal, nil
 	}
-	if t.votes == nil {
-		hasPacked := false
-		for c := range t.Header {
-			t.votes = append(t.votes, t.vote(c))
-			hasPacked = hasPacked || t.separator == ',' && t.Len() > 0 && isPacked(t.Cell(0, c))
-		}
-		if hasPacked {
-			t.votes = slices.Repeat([]int{1}, len(t.Header))
-		}
-	}
+	t.countVotes()
 	votes := t.votes[column]
 	for other := 0; votes == 0 && other < len(t.votes); other++ {
 		votes = t.votes[other]

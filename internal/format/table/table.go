@@ -141,6 +141,23 @@ func (t *Table) Column(column int) []string {
 	return cells
 }
 
+// Split returns a table for each group of rows. The first has the notes.
+func (t *Table) Split(groups [][]int) []*Table {
+	t.countVotes() // All of a column tells its decimal mark better than a part does.
+	parts := make([]*Table, len(groups))
+	for i, rows := range groups {
+		part := *t
+		part.Header, part.Blank, part.files, part.rows = slices.Clone(t.Header), nil, nil, make([]extent, len(rows))
+		for j, row := range rows {
+			part.rows[j] = t.rows[row]
+		}
+		if parts[i] = &part; i > 0 {
+			part.Notes = nil
+		}
+	}
+	return parts
+}
+
 // Line returns the line on which a row starts, counted from 1.
 func (t *Table) Line(row int) int { return int(t.rows[row].line) }
 
