@@ -62,3 +62,32 @@ func spellFill(fill record.Fill, decimals int) (texts [4]string) {
 	}
 	return texts
 }
+
+// remainders holds, for each column of fills, what rounding has so far taken off its
+// means, in units of its last decimal. The zero value is ready for use.
+type remainders map[remainderKey]float64
+
+// remainderKey tells apart the columns of one file: its sites' tracks, and their variables.
+type remainderKey struct {
+	track *track
+	place int
+}
+
+// keepTotal rounds a fill's mean up or down, whichever keeps the sum of its column's written fills
+// nearest to that of their means. Rounded alone, a drizzle of small means would all be written as 0.
+func (r *remainders) keepTotal(k *track, fill record.Fill, decimals int) record.Fill {
+	if *r == nil {
+		*r = remainders{}
+	}
+	key, scale := remainderKey{k, fill.Place}, math.Pow10(decimals)
+	exact := fill.Mean * scale
+	if math.IsNaN(exact) || math.IsInf(exact, 0) {
+		return fill
+	}
+	// The margin keeps a mean that lies on a bound from stepping over it.
+	const margin = 1e-3
+	written := min(max(math.Round(exact+(*r)[key]), math.Floor(exact+margin)), math.Ceil(exact-margin))
+	(*r)[key] += exact - written
+	fill.Mean = written / scale
+	return fill
+}
