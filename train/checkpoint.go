@@ -99,7 +99,7 @@ func inherit(m *model.Model, o optimiser, path string) error {
 
 func sameModel(a, b model.Description) bool {
 	a.Training, a.Name = b.Training, b.Name
-	a.Sampling, a.Symmetries = b.Sampling, b.Symmetries
+	a.Sampling, a.Symmetries, a.Parts = b.Sampling, b.Symmetries, b.Parts
 	first, errFirst := json.Marshal(a)
 	second, errSecond := json.Marshal(b)
 	return errFirst == nil && errSecond == nil && bytes.Equal(first, second)

@@ -96,6 +96,7 @@ func (t *trainer) start(ctx context.Context, data Data) (err error) {
 	if err != nil {
 		return err
 	}
+	m.Parts.GaussianOnly = false
 	m.Training.Backend, m.Training.Seed, m.Training.Batch = t.options.Executor.Name(), t.options.Seed, t.options.Batch
 
 	if t.objective, err = task.Objective(t.optimiser.live(), t.options.Batch, false); err != nil {

@@ -10,8 +10,10 @@ import (
 	"sda/engine/observe"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/analysis"
 	"sda/internal/format/npy"
+	"sda/internal/posterior"
+	"sda/internal/posterior/grid"
+	"sda/internal/posterior/pieces"
 	"sda/internal/testkit/modeltest"
 )
 
@@ -25,12 +27,12 @@ func fieldMembers(t *testing.T, m *model.Model) tensor.Dense {
 	if err != nil {
 		t.Fatal(err)
 	}
-	problem := analysis.Problem{Model: m, Observations: set, Context: tensor.Of([]float32{1, 0.5, 0, -0.5, -1}, length, 1)}
-	members, _, err := analysis.Draw(t.Context(), problem, analysis.Settings{Executor: cpu.New(), Members: 2, Gaussian: true})
+	problem := posterior.Problem{Steps: pieces.Range{To: length}, Observations: set, Context: tensor.Of([]float32{1, 0.5, 0, -0.5, -1}, length, 1)}
+	members, err := grid.Drawer{Model: m}.Draw(t.Context(), problem, posterior.Settings{Executor: cpu.New(), Members: 2})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return members
+	return members.Values
 }
 
 // testdata/v2/field is frozen. Its tensors must mean the same Gaussian, and the same denoiser, for ever.

@@ -21,8 +21,8 @@ import (
 const (
 	versionKey     = "sda.version"
 	descriptionKey = "sda.model"
-	// Version 2 added the sampler's settings and the symmetries.
-	version = 2
+	// Version 2 added the sampler's settings and the symmetries, and version 3 the parts.
+	version = 3
 )
 
 // Encode writes the model's file.
@@ -101,6 +101,9 @@ func decode(data []byte) (*Model, error) {
 			return nil, fmt.Errorf("tensor %q is %v, not F32 or F16", name, info.DType)
 		}
 		m.Tensors[name] = floats(data[lengthSize+header:][info.DataOffsets[0]:info.DataOffsets[1]], info.Shape, info.DType)
+	}
+	if m.fileVersion < 3 {
+		m.Parts = m.partsOfVersion2()
 	}
 	return m, m.checkTensors()
 }

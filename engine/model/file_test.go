@@ -157,7 +157,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		{file[:100], "truncated"},
 		{file[:len(file)-1], "truncated"},
 		{[]byte("step,variable,value,std\n"), "no safetensors file"},
-		{edit(`"sda.version":"2"`, `"sda.version":"3"`), "version 3, newer"},
+		{edit(`"sda.version":"3"`, `"sda.version":"4"`), "version 4, newer"},
 		{edit(`"sda.version"`, `"abc.version"`), "not a model"},
 		{edit(`\"gated\"`, `\"other\"`), `unknown network "other"`},
 		{edit(`\"channels\":[5]`, `\"channels\":[6]`), "has shape"},

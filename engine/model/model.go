@@ -70,6 +70,10 @@ type Description struct {
 	// input; see [Denoiser.GivenPoints].
 	ReadsPoints bool `json:"reads_points,omitempty"`
 
+	// Parts says what else a record's model is made of.
+	//
+	// Deprecated: it is plumbing between sda's own packages.
+	Parts preset.Parts `json:"parts,omitzero"`
 	// Sampling is the settings of the sampler's presets; see [Description.WithDefaults].
 	Sampling preset.Sampling `json:"sampling,omitzero"`
 	// Symmetries are the motions that turn one of the model's trajectories into another.

@@ -12,12 +12,20 @@ import (
 	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/sample"
+	"sda/engine/tensor"
+	"sda/internal/posterior"
+	"sda/internal/posterior/diffusion"
+	"sda/internal/posterior/pieces"
 	"sda/internal/testkit/modeltest"
 )
 
+type shortPieces struct{ posterior.Drawer }
+
+func (shortPieces) Reach() (length, margin int) { return 48, 8 }
+
 // Nothing is observed near the joins, which is when two pieces are freest to disagree.
 func TestPiecesJoinWithoutASeam(t *testing.T) {
-	const members, steps, length, margin = 64, 100, 48, 8
+	const members, steps = 64, 100
 	rows := []observe.Row{{Step: 16, Variable: "p", Value: 5, Std: 0.1}, {Step: 49, Minus: new(47), Variable: "p", Value: 3, Std: 0.1}, {Step: 99, Variable: "p", Value: -3, Std: 0.1}}
 	p := sure(Pose(Request{Model: daily([]string{"p"}), Rows: rows, Length: steps}))
 	var last sample.Progress
@@ -29,7 +37,13 @@ func TestPiecesJoinWithoutASeam(t *testing.T) {
 		last = at
 		return nil
 	}
-	cut := sure(drawPieces(t.Context(), cpu.New(), p.Posterior, settings, length, margin))
+	inPieces := func() sample.Result {
+		d := posterior.InPieces{Drawer: shortPieces{diffusion.Drawer{Model: p.Model.Prior, Sampler: settings.Sampler}}, Layout: p.Model.Layout, Fade: 4}
+		problem := posterior.Problem{Steps: pieces.Range{To: steps}, Observations: p.Posterior.Observations, Context: p.Posterior.Context}
+		drawn := sure(d.Draw(t.Context(), problem, posterior.Settings{Executor: cpu.New(), Members: settings.Members, First: settings.First, Seed: 1, Watch: settings.Watch}))
+		return sample.Result{Ensemble: tensor.Of(drawn.Values.Data, settings.Members, steps, 1), Passes: drawn.Passes}
+	}
+	cut := inPieces()
 	settings.Watch, settings.Origin = nil, &sample.Origin{}
 	whole := sure(sample.Run(t.Context(), cpu.New(), p.Posterior, settings))
 	if last.Done != last.Total || cut.Passes != whole.Passes {
@@ -51,7 +65,7 @@ func TestPiecesJoinWithoutASeam(t *testing.T) {
 	}
 
 	settings.First, settings.Members = 5, 2
-	shard := sure(drawPieces(t.Context(), cpu.New(), p.Posterior, settings, length, margin))
+	shard := inPieces()
 	if !slices.Equal(shard.Ensemble.Data, cut.Ensemble.Range(5, 7).Data) {
 		t.Error("a shard's members differ from the unsplit run's")
 	}
@@ -75,7 +89,7 @@ func (g gauge) Compile(updates ...graph.Update) (graph.Program, error) {
 
 func TestWorkingMemoryDoesNotGrowWithLength(t *testing.T) {
 	m := daily([]string{"p", "q", "r", "s"})
-	length, _ := pieceSize(sure(Pose(Request{Model: m})).Posterior)
+	length, _ := diffusion.Drawer{Model: m.Prior}.Reach()
 	var largest [2]int
 	for i, steps := range []int{2 * length, 8 * length} {
 		p := sure(Pose(Request{Model: m, Length: steps}))
@@ -94,15 +108,13 @@ func TestWhatIsDrawnWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, c := range []struct {
-		model  *model.Model
-		steps  int
-		custom []sample.Custom
-		isCut  bool
+		model *model.Model
+		steps int
+		isCut bool
 	}{
-		{decode(file.Bytes()), 1000, nil, false}, {decode(file.Bytes()), 1001, nil, true}, {decode(file.Bytes()), 1001, make([]sample.Custom, 1), false},
-		{version1, 100_000, nil, false}, {version1, 1_000_000, nil, true}, {modeltest.Shipped("lorenz63"), 1_000_000, nil, false},
+		{decode(file.Bytes()), 1000, true}, {version1, 100_000, false}, {version1, 1_000_000, true}, {modeltest.Shipped("lorenz63"), 1_000_000, false},
 	} {
-		if mustCut(sample.Problem{Model: c.model, Observations: &observe.Set{Length: c.steps}, Custom: c.custom}, 1000) != c.isCut {
+		if mayCut(c.model, c.steps) != c.isCut {
 			t.Errorf("case %d: is cut: %v", i, !c.isCut)
 		}
 	}

@@ -30,12 +30,6 @@ func (p *Process) Store(tensors map[string]tensor.Dense) {
 	}
 }
 
-// Stored reports whether a model's tensors hold a process.
-func Stored(tensors map[string]tensor.Dense) bool {
-	_, ok := tensors[meanTensor]
-	return ok
-}
-
 // Load returns the process of so many variables that a model's tensors hold.
 func Load(tensors map[string]tensor.Dense, variables int) (*Process, error) {
 	// These are far above what is ever fitted, and bound the memory that a file can ask for.

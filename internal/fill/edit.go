@@ -10,7 +10,6 @@ import (
 	"sda/internal/data/record"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
 	"sda/internal/posterior/pieces"
 )
 
@@ -93,7 +92,7 @@ func edited(r *gaps.Record, edits map[int]float64) *gaps.Record {
 // of the gaps that touch them, and the model's margin to either side.
 func (j *job) around(indices []int) (ranges []pieces.Range) {
 	r, d := j.record, j.student.Drawer(evidence.Network, j.Members)
-	_, margin := imputation.Size(d.Model, d.Settings)
+	_, margin := d.Reach()
 	reached := make([]bool, r.Steps)
 	ends := map[int]int{} // For each place, the end of the last gap that was followed.
 	for _, i := range slices.Sorted(slices.Values(indices)) {

@@ -12,7 +12,6 @@ import (
 	"sda/internal/data/record"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
 	"sda/internal/learn"
 	"sda/internal/posterior/pieces"
 )
@@ -47,7 +46,7 @@ func isWanted(r *gaps.Record, step, place int, o Options) bool {
 func (j *job) parts() (parts []pieces.Range) {
 	const leastValues, mostValues = 1 << 15, 1 << 22
 	r, d := j.record, j.student.Drawer(evidence.Network, j.Members)
-	length, margin := imputation.Size(d.Model, d.Settings)
+	length, margin := d.Reach()
 	own := max(min(length-2*margin, mostValues/r.Size()), margin, 1)
 	own *= max(leastValues/(own*r.Size()), 1)
 	for from := 0; from < r.Steps; {

@@ -15,7 +15,8 @@ import (
 	"sda/internal/data/dataset"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
+	"sda/internal/posterior/drawers"
+	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
 )
 
@@ -40,7 +41,7 @@ func (s *Student) Export() (m *model.Model, err error) {
 			return nil, err
 		}
 		if s.Evidence.Gain != nil && !s.Evidence.NetworkWon() {
-			imputation.Silence(m)
+			m = drawers.Silenced(m)
 		}
 	}
 	m.Source, err = source.Encode()
@@ -94,9 +95,9 @@ func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (
 		s.inherit(kept.Evidence)
 		return s, nil
 	}
-	s.test = evidence.Design(s.Records, s.unseen(kept.Start), s.Masked, imputation.TilesOf(m), 1, o.Seed)
+	s.test = evidence.Design(s.Records, s.unseen(kept.Start), s.Masked, grid.TilesOf(m), 1, o.Seed)
 	methods := []evidence.Method{evidence.Gaussian}
-	if m.Training.Steps > 0 && !o.Gaussian && (kept.Evidence == nil || kept.Gain == nil || kept.NetworkWon()) {
+	if !m.Parts.GaussianOnly && !o.Gaussian && (kept.Evidence == nil || kept.Gain == nil || kept.NetworkWon()) {
 		methods = append(methods, evidence.Network)
 	}
 	for _, method := range methods {

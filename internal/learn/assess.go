@@ -5,8 +5,9 @@ import (
 	"context"
 	"time"
 
+	"sda/engine/model"
 	"sda/internal/fill/evidence"
-	"sda/internal/imputation"
+	"sda/internal/posterior/drawers"
 )
 
 const (
@@ -31,7 +32,7 @@ func (s *Student) assess(ctx context.Context, method evidence.Method, deadline t
 	if s.Model.Gaussian {
 		d, began := s.Drawer(method, s.testMembers()), time.Now()
 		d.Progress = s.options.Events.Phase("testing the " + method.String())
-		steps, err := s.test.Run(ctx, d, deadline)
+		steps, err := s.test.Run(ctx, method, d, deadline)
 		if err != nil {
 			return err
 		}
@@ -49,7 +50,13 @@ func (s *Student) Probe(ctx context.Context) (time.Duration, error) {
 	// Much of a table's cost is the same for any number of members, so few would mislead.
 	members := min(max((1<<18)/(s.Model.Window*s.Model.Layout.Size()), 2), s.testMembers())
 	probe, began := s.Drawer(evidence.Network, members), time.Now()
-	probe.Model = imputation.Awake(s.Model)
+	awake := &model.Model{Description: s.Model.Description, Tensors: s.Model.Tensors}
+	awake.Parts.GaussianOnly = false
+	_, network, err := drawers.Open(awake)
+	if err != nil {
+		return 0, err
+	}
+	probe.Drawer = network
 	steps, err := s.test.Probe(ctx, probe)
 	if err != nil || steps == 0 {
 		return 0, err

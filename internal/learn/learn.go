@@ -19,8 +19,10 @@ import (
 	"sda/internal/data/series"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
 	"sda/internal/learn/plan"
+	"sda/internal/posterior"
+	"sda/internal/posterior/drawers"
+	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
 	"sda/train"
 )
@@ -95,9 +97,11 @@ type Student struct {
 	// takes for one step.
 	Pace map[evidence.Method]float64
 
-	options Options
-	plan    *plan.Plan
-	test    *evidence.Test
+	options           Options
+	learner           Learner
+	plan              *plan.Plan
+	gaussian, network posterior.Drawer
+	test              *evidence.Test
 }
 
 // Learn is [Begin] and [Student.Train], for as long as the options' Budget says.
@@ -131,19 +135,14 @@ func Begin(ctx context.Context, d *dataset.Dataset, o Options) (*Student, error)
 		return nil, err
 	}
 	o.Signed = signed
-	if s.plan, err = plan.New(variables, o.Options); err != nil {
+	if s.learner, s.plan, err = newLearner(variables, o); err != nil {
 		return nil, err
 	}
 	for _, note := range s.plan.Notes {
 		o.Events.Notef("%s", note)
 	}
-	if s.plan.Options.Executor = o.Executor; o.Adjust != nil {
-		if err := o.Adjust(s.plan); err != nil {
-			return nil, err
-		}
-	}
 	o.Events.Phase("fitting the Gaussian")(0)
-	if err := s.plan.FitGaussian(ctx); err != nil {
+	if err := s.learner.Fit(ctx); err != nil {
 		return nil, err
 	}
 	if err := s.use(s.plan.Model); err != nil {
@@ -154,7 +153,7 @@ func Begin(ctx context.Context, d *dataset.Dataset, o Options) (*Student, error)
 		stretches = append(stretches, evidence.Stretch{Record: s.Records[t.Run], Range: pieces.Range{From: t.From, To: t.To}})
 	}
 	const rounds = 8
-	s.test = evidence.Design(s.Records, stretches, s.Masked, imputation.TilesOf(s.Model), rounds, o.Seed)
+	s.test = evidence.Design(s.Records, stretches, s.Masked, grid.TilesOf(s.Model), rounds, o.Seed)
 	// The Gaussian leaves most of the time to the network.
 	deadline := o.Deadline
 	if !deadline.IsZero() {
@@ -182,11 +181,11 @@ func (s *Student) Train(ctx context.Context, duration time.Duration, deadline ti
 		}
 	}
 	notes := len(s.plan.Notes)
-	err := s.plan.Train(ctx)
+	err := s.learner.Train(ctx)
 	for _, note := range s.plan.Notes[notes:] {
 		events.Notef("%s", note)
 	}
-	if err = cmp.Or(err, s.use(s.plan.Model)); err == nil && s.Model.Training.Steps > 0 {
+	if err = cmp.Or(err, s.use(s.plan.Model)); err == nil && !s.Model.Parts.GaussianOnly {
 		err = s.assess(ctx, evidence.Network, deadline)
 	}
 	if err != nil {
@@ -203,15 +202,21 @@ func DescribeValidation(at train.Progress) string {
 
 func (s *Student) use(m *model.Model) (err error) {
 	s.Model = m
-	s.Source, err = series.DecodeSource(m.Source, m.Layout)
+	if s.Source, err = series.DecodeSource(m.Source, m.Layout); err != nil {
+		return err
+	}
 	s.Masked = s.Source.Mask(m.Layout.Size())[:s.Records[0].Size()]
+	s.gaussian, s.network, err = drawers.Open(m)
 	return err
 }
 
+func (o Options) executor() graph.Executor { return cmp.Or[graph.Executor](o.Executor, cpu.New()) }
+
 // Drawer returns what draws the gaps by a method.
 func (s *Student) Drawer(method evidence.Method, members int) gaps.Drawer {
-	o := s.options
-	return gaps.Drawer{Model: s.Model, Source: s.Source, Settings: imputation.Settings{
-		Executor: cmp.Or[graph.Executor](o.Executor, cpu.New()), Members: members, Seed: o.Seed, Levels: o.Levels, Gaussian: method != evidence.Network,
-	}}
+	o, d := s.options, s.gaussian
+	if method == evidence.Network {
+		d = s.network
+	}
+	return gaps.Drawer{Drawer: d, Model: s.Model, Cycles: s.Source.Cycles, Settings: posterior.Settings{Executor: o.executor(), Members: members, Seed: o.Seed, Levels: o.Levels}}
 }

@@ -3,7 +3,10 @@
 // gets, and the way back into the files' own layout.
 package record
 
-import "io"
+import (
+	"io"
+	"math"
+)
 
 // Censored is a value that is only known to lie beyond a detection limit, as in
 // "<0.5". Among a record's values it is a gap.
@@ -52,3 +55,6 @@ type FolderWriter interface {
 	// WriteFolder fills an empty folder.
 	WriteFolder(folder string, fills Fills) error
 }
+
+// IsGap reports whether a value is missing, which NaN stands for.
+func IsGap[T float32 | float64](value T) bool { return math.IsNaN(float64(value)) }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
+	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
 	"sda/internal/seeded"
 )
@@ -45,7 +45,7 @@ type designer struct {
 	census
 	random *rand.Rand
 	masked []bool
-	tiles  imputation.Tiles
+	tiles  grid.Tiles
 	// spacing is the steps left between two copies.
 	spacing int
 	// share is each class of length's share of a variable's missing values, on average,
@@ -56,7 +56,7 @@ type designer struct {
 
 // Design chooses what to hide. Masked marks the places that are never filled. While
 // the work stays modest, each stretch is used in so many rounds, under other gaps.
-func Design(records []*gaps.Record, stretches []Stretch, masked []bool, tiles imputation.Tiles, rounds int, seed uint64) *Test {
+func Design(records []*gaps.Record, stretches []Stretch, masked []bool, tiles grid.Tiles, rounds int, seed uint64) *Test {
 	layout, random := records[0].Kinds.Layout, seeded.New("evidence", seed, 0)
 	t := &Test{records: records, census: takeCensus(records, masked, random), outcomes: map[Method][][]outcome{}}
 	for _, v := range t.census.variables {

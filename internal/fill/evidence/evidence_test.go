@@ -15,7 +15,7 @@ import (
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
 	"sda/internal/fill/gaps"
-	"sda/internal/imputation"
+	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
 )
 
@@ -34,7 +34,7 @@ func design(variables []string, missing func(step, v int) bool) *Test {
 	for from := 200; from < steps; from += 500 {
 		stretches = append(stretches, Stretch{records[0], pieces.Range{From: from, To: from + 100}})
 	}
-	return Design(records, stretches, make([]bool, len(variables)), imputation.Tiles{Count: 1}, 8, 1)
+	return Design(records, stretches, make([]bool, len(variables)), grid.Tiles{Count: 1}, 8, 1)
 }
 
 // answer scores a method whose members are the normal distribution that guess gives.
@@ -158,7 +158,7 @@ func TestAWholeRecordIsTestedOnUsualGaps(t *testing.T) {
 
 func TestATrialOnALargeGridScoresOneTile(t *testing.T) {
 	const side = 30
-	states, tiles := tensor.Zeros(40, 1, side, side), imputation.Tiles{Count: 2}
+	states, tiles := tensor.Zeros(40, 1, side, side), grid.Tiles{Count: 2}
 	for i := range states.Data {
 		if (i/(side*side)+i%side)%7 < 2 {
 			states.Data[i] = float32(math.NaN())

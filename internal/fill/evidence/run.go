@@ -29,10 +29,10 @@ func (t *Test) Work(d gaps.Drawer) (steps float64) {
 // Run has a drawer fill the hidden values: first its Gaussian, and later, if there is
 // one, its network. Unless the deadline is zero, no trial but the first begins that
 // would end after it. It returns the steps that the drawer went through.
-func (t *Test) Run(ctx context.Context, d gaps.Drawer, deadline time.Time) (steps float64, err error) {
-	method, trials, progress, began := Gaussian, t.trials, d.Progress, time.Now()
-	if !d.Gaussian {
-		method, trials = Network, trials[:len(t.outcomes[Gaussian])]
+func (t *Test) Run(ctx context.Context, method Method, d gaps.Drawer, deadline time.Time) (steps float64, err error) {
+	trials, progress, began := t.trials, d.Progress, time.Now()
+	if method == Network {
+		trials = trials[:len(t.outcomes[Gaussian])]
 	}
 	for i, one := range trials {
 		if i > 0 && !deadline.IsZero() && time.Since(began)/time.Duration(i) > time.Until(deadline) {

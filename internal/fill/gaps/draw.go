@@ -8,18 +8,25 @@ import (
 	"slices"
 
 	"sda/engine/model"
+	"sda/engine/observe"
+	"sda/engine/sample"
+	"sda/engine/tensor"
+	"sda/internal/data/calendar"
 	"sda/internal/data/kind"
-	"sda/internal/data/series"
-	"sda/internal/imputation"
+	"sda/internal/posterior"
+	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
 )
 
 // Drawer draws gaps with one model.
 type Drawer struct {
+	posterior.Drawer
+	posterior.Settings
 	Model *model.Model
-	// Source is the model's, decoded.
-	Source series.Source
-	imputation.Settings
+	// Cycles are the model's known inputs.
+	Cycles []calendar.Cycle
+	// Progress, if not nil, is told the share that is done.
+	Progress func(done float64)
 }
 
 // Cell is a step and a place in a flat state.
@@ -49,34 +56,62 @@ func (d Drawer) Draw(ctx context.Context, r *Record, cells []Cell) (Ensemble, er
 		return e, nil
 	}
 	n := newNeeds(r, cells)
-	cut := d.cut(r, n)
-	drawn := make([][]float32, d.Members)
-	for i, piece := range cut {
-		settings := d.Settings
-		if d.Progress != nil {
-			settings.Progress = func(done float64) { d.Progress((float64(i) + done) / float64(len(cut))) }
-			settings.Progress(0)
-		}
-		run := r.Encode(piece.Range)
-		p := imputation.Piece{
-			First: piece.From, Values: run.States, Noise: run.Noise, Censored: run.Censored, Points: run.Points,
-			Context: run.Timeline.Context(d.Source.Cycles, piece.Len()), Wanted: make([]bool, len(run.States.Data)),
-		}
-		copy(p.Wanted[(piece.Own.From-piece.From)*n.width:], n.within(piece.Own))
-		result, err := imputation.Draw(ctx, d.Model, p, settings)
-		if err == nil && !result.Members.Finite() {
-			err = errors.New("the model's draws are not finite")
-		}
-		if err != nil {
-			return e, fmt.Errorf("from %s to %s: %w", r.Timeline.Label(piece.Own.From), r.Timeline.Label(piece.Own.To-1), err)
-		}
-		for member := range drawn {
-			drawn[member] = append(drawn[member], result.Members.At(member).Data...)
-		}
-		e.Passes = max(e.Passes, result.Passes)
+	p, err := d.pose(r, n)
+	if err != nil {
+		return e, err
 	}
-	n.decode(r, drawn, cells, e)
+	if d.Progress != nil {
+		d.Watch = func(at sample.Progress) error {
+			d.Progress(float64(at.Done) / float64(at.Total))
+			return nil
+		}
+		d.Progress(0)
+	}
+	drawn, err := d.Drawer.Draw(ctx, p, d.Settings)
+	if err == nil && !drawn.Values.Finite() {
+		err = errors.New("the model's draws are not finite")
+	}
+	if err != nil {
+		return e, fmt.Errorf("from %s to %s: %w", r.Timeline.Label(n.From), r.Timeline.Label(n.To-1), err)
+	}
+	e.Passes = drawn.Passes
+	n.decode(r, drawn.Values, cells, e)
 	return e, ctx.Err()
+}
+
+// pose states what is needed in the model's terms, with the steps around it that are worth reading.
+func (d Drawer) pose(r *Record, n needs) (p posterior.Problem, err error) {
+	length, margin := d.Reach()
+	ends := pieces.Range{From: r.endOfOutage(n.From, -1, length), To: r.endOfOutage(n.To-1, 1, length) + 1}
+	steps := ends.Widen(margin, pieces.Range{To: r.Steps})
+	run, lines := r.Encode(steps), r.Interpolator()
+	p = posterior.Problem{
+		Steps: steps, IsPiece: true, Values: run.States, Noise: run.Noise, Censored: run.Censored,
+		Context: run.Timeline.Context(d.Cycles, steps.Len()), Wanted: make([]bool, len(run.States.Data)),
+		Lines: func(step, place int) float64 {
+			line, _ := lines.At(step, place)
+			return line - r.Kind(place).Offset
+		},
+	}
+	copy(p.Wanted[(n.From-steps.From)*n.width:], n.marked)
+	if len(run.Points) > 0 {
+		p.Observations, err = observe.Compile(run.Points, d.Model.Layout, steps.Len())
+	}
+	return p, err
+}
+
+// endOfOutage returns how far, from a step in a direction and for at most so many steps,
+// some variable goes on having no value.
+func (r *Record) endOfOutage(step, direction, most int) int {
+	end := step
+	for v := range r.Kinds.Kinds {
+		for at := step; at >= 0 && at < r.Steps && (at-step)*direction <= most && r.IsOut(at, v); at += direction {
+			if (at-end)*direction > 0 {
+				end = at
+			}
+		}
+	}
+	return end
 }
 
 // Work returns about how many steps, margins included, drawing these cells would take.
@@ -88,7 +123,7 @@ func (d Drawer) Work(r *Record, cells []Cell) (steps float64) {
 	for _, piece := range d.cut(r, newNeeds(r, cells)) {
 		steps += float64(max(piece.Len(), d.Model.Window))
 	}
-	tiles, drawn := imputation.TilesOf(d.Model), map[int]bool{}
+	tiles, drawn := grid.TilesOf(d.Model), map[int]bool{}
 	for i := 0; i < len(cells) && tiles.Count > 1; i++ {
 		if tile := tiles.Of[cells[i].Place%len(tiles.Of)]; tile >= 0 {
 			drawn[tile] = true
@@ -98,8 +133,11 @@ func (d Drawer) Work(r *Record, cells []Cell) (steps float64) {
 }
 
 func (d Drawer) cut(r *Record, n needs) []pieces.Piece {
-	length, margin := imputation.Size(d.Model, d.Settings)
-	return pieces.Cut(n.Range, r.Steps, func(step int) bool { return slices.Contains(n.within(pieces.Range{From: step, To: step + 1}), true) }, length, margin)
+	length, margin := d.Reach()
+	isWanted := func(step int) bool {
+		return n.Has(step) && slices.Contains(n.marked[(step-n.From)*n.width:][:n.width], true)
+	}
+	return pieces.Cut(n.Widen(margin, pieces.Range{To: r.Steps}), isWanted, length, margin)
 }
 
 // needs marks the values of the model's variables, over some steps, that must be
@@ -144,13 +182,9 @@ func newNeeds(r *Record, cells []Cell) needs {
 	return n
 }
 
-func (n needs) within(steps pieces.Range) []bool {
-	return n.marked[(steps.From-n.From)*n.width : (steps.To-n.From)*n.width]
-}
-
 // decode turns each member's marked values into the cells' measurements. They are
 // not yet confined to their bounds, of which a censored value has its own.
-func (n needs) decode(r *Record, drawn [][]float32, cells []Cell, e Ensemble) {
+func (n needs) decode(r *Record, drawn tensor.Dense, cells []Cell, e Ensemble) {
 	unbounded := *r.Kinds
 	unbounded.Kinds = slices.Clone(unbounded.Kinds)
 	for v, k := range unbounded.Kinds {
@@ -160,7 +194,8 @@ func (n needs) decode(r *Record, drawn [][]float32, cells []Cell, e Ensemble) {
 	}
 	size, measured := r.Size(), r.Read(n.Range)
 	variables, values := make([]float32, len(n.marked)), make([]float64, n.Len()*size)
-	for member, draws := range drawn {
+	for member := range drawn.Shape[0] {
+		draws := drawn.At(member).Data
 		for i, isMarked := range n.marked {
 			if isMarked {
 				variables[i], draws = draws[0], draws[1:]

@@ -1,6 +1,6 @@
 // Package gaps draws a record's missing values in the terms of its measurements.
-// It stands between the record and package imputation, which sees only a model's
-// variables and one piece at a time.
+// It stands between the record and package posterior, which sees only a model's
+// variables.
 package gaps
 
 import (
@@ -53,6 +53,20 @@ func (r *Record) Size() int { return r.Len() / r.Steps }
 
 // IsGap reports whether the files have no value at a step and a place.
 func (r *Record) IsGap(step, place int) bool { return math.IsNaN(r.At(step*r.Size() + place)) }
+
+// Kind returns that of a place's variable.
+func (r *Record) Kind(place int) kind.Kind { return r.Kinds.Kinds[place/r.Kinds.Layout.Cells()] }
+
+// IsOut reports whether a variable has no value at all at a step.
+func (r *Record) IsOut(step, variable int) bool {
+	cells := r.Kinds.Layout.Cells()
+	for place := variable * cells; place < (variable+1)*cells; place++ {
+		if !math.IsNaN(r.Value(step, place)) {
+			return false
+		}
+	}
+	return true
+}
 
 // IsSkipped reports whether a step is no part of the record, like the summers of one of winters.
 func (r *Record) IsSkipped(step int) bool {

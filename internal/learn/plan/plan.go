@@ -1,12 +1,11 @@
-// Package plan designs a model for a user's record: its standardisation, known
-// inputs, window and network, and which stretches train, validate and test it.
+// Package plan is what the learners of a user's record share: its census, standardisation,
+// known inputs and window, and which stretches train the model and which validate it.
 package plan
 
 import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -17,7 +16,7 @@ import (
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
 	"sda/internal/data/series"
-	"sda/internal/posterior/table/correction"
+	"sda/internal/preset"
 	"sda/internal/systems/recipe"
 	"sda/train"
 )
@@ -57,23 +56,22 @@ type Plan struct {
 	// Notes tells the user what was found and chosen.
 	Notes []string
 
-	learner learner
-	census  census
-	// origins says where each of Series lies in the dataset, and blocks divides them up.
-	origins []Stretch
-	blocks  []block
-	// censored has the censored values of each of the dataset's runs.
-	censored [][]record.Censored
-	// noise has the [dataset.Run.Noise] of each.
-	noise  []tensor.Dense
-	budget time.Duration
-	kept   *model.Model
-	// otherData says that the kept model learned a record with another end.
-	otherData, fitted bool
+	Census Census
+	// Origins says where each of Series lies in the dataset, and Blocks divides them up.
+	Origins []Stretch
+	Blocks  []Block
+	// Censored and Noise have those of each of the dataset's runs.
+	Censored [][]record.Censored
+	Noise    []tensor.Dense
+	// Budget and Kept are the options'.
+	Budget time.Duration
+	Kept   *model.Model
+	// IsOfOtherData says that the kept model learned a record with another end.
+	IsOfOtherData bool
 }
 
-// New makes a plan.
-func New(d *dataset.Dataset, o Options) (*Plan, error) {
+// New makes a plan, which a learner completes. It would like a window, if the record is long enough.
+func New(d *dataset.Dataset, window int, o Options) (*Plan, error) {
 	order := make([]int, len(d.Runs))
 	for i := range order {
 		order[i] = i
@@ -89,27 +87,25 @@ func New(d *dataset.Dataset, o Options) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.steps < leastSteps && d.Layout.Cells() == 1 {
-		return nil, fmt.Errorf("too little data: there are %d steps with values, and learning needs %d", c.steps, leastSteps)
+	if c.Steps < leastSteps && d.Layout.Cells() == 1 {
+		return nil, fmt.Errorf("too little data: there are %d steps with values, and learning needs %d", c.Steps, leastSteps)
 	}
 	last := runs[len(runs)-1]
 	m := &model.Model{Tensors: map[string]tensor.Dense{}, Description: model.Description{
 		Name: o.Name, Layout: d.Layout, TimeStep: cmp.Or(last.Timeline.Days(), last.Timeline.Step), Gaussian: true,
+		Parts: preset.Parts{GaussianOnly: true},
 	}}
 	if !slices.ContainsFunc(m.Layout.Units, func(unit string) bool { return unit != "" }) {
 		m.Layout.Units = nil
 	}
-	p := &Plan{Recipe: recipe.Recipe{Model: m}, Source: d.Source, census: c, budget: o.Budget, kept: o.Kept}
+	p := &Plan{Recipe: recipe.Recipe{Model: m}, Source: d.Source, Census: c, Budget: o.Budget, Kept: o.Kept}
 	p.Options = train.Options{Duration: o.Budget, Seed: o.Seed, Patience: 6, Tempering: train.TemperAlways, Rate: 0.003}
-	if p.learner = (tableLearner{p, &correction.Record{}}); m.Layout.Cells() > 1 {
-		p.learner = gridLearner{p}
-	}
 	p.Source.Next, p.Source.Cycles, p.Source.Masked = last.Timeline.From(last.States.Shape[0]), nil, series.Runs(c.outside(d.Domain))
 	for _, run := range d.Runs {
-		p.censored, p.noise = append(p.censored, run.Censored), append(p.noise, run.Noise)
+		p.Censored, p.Noise = append(p.Censored, run.Censored), append(p.Noise, run.Noise)
 	}
 
-	m.Window = cmp.Or(o.Window, fitWindow(p.learner.window(), runs, c.steps))
+	m.Window = cmp.Or(o.Window, fitWindow(window, runs, c.Steps))
 	m.Stride = max(1, m.Window*2/3)
 	if o.Kept != nil {
 		if err := p.keep(); err != nil {
@@ -128,20 +124,14 @@ func New(d *dataset.Dataset, o Options) (*Plan, error) {
 	}
 	p.split()
 	if o.Kept == nil {
-		if err := p.learner.design(); err != nil {
-			return nil, err
-		}
-		if m.Source, err = p.Source.Encode(); err != nil {
-			return nil, err
-		}
+		m.Source, err = p.Source.Encode()
 	}
-	p.learner.schedule()
-	return p, nil
+	return p, err
 }
 
 // keep takes the kept model's description and tensors, but not its record of training.
 func (p *Plan) keep() error {
-	m, kept := p.Model, p.kept
+	m, kept := p.Model, p.Kept
 	if !slices.Equal(kept.Layout.Variables, m.Layout.Variables) || !slices.Equal(kept.Layout.Grid, m.Layout.Grid) {
 		return fmt.Errorf("the model is of other data: it has %s, and was trained by: %s", kept.Layout.Names(), kept.Training.Command)
 	}
@@ -153,7 +143,7 @@ func (p *Plan) keep() error {
 		return fmt.Errorf("the model is of other data: its steps are of %s, not %s", source.Next.Interval, p.Source.Next.Interval)
 	}
 	name := m.Name
-	p.Source, p.otherData = source, source.Next != p.Source.Next
+	p.Source, p.IsOfOtherData = source, source.Next != p.Source.Next
 	m.Description, m.Tensors = kept.Description, maps.Clone(kept.Tensors)
 	m.Name, m.Training = cmp.Or(name, kept.Name), model.Training{}
 	// A checkpoint's optimiser keeps its arrays in folders.
@@ -161,7 +151,8 @@ func (p *Plan) keep() error {
 	return nil
 }
 
-func (p *Plan) note(format string, args ...any) {
+// Notef adds a note.
+func (p *Plan) Notef(format string, args ...any) {
 	p.Notes = append(p.Notes, fmt.Sprintf(format, args...))
 }
 
@@ -179,7 +170,7 @@ func (p *Plan) cutAtVoids(runs []dataset.Run, order []int) []dataset.Run {
 		keep := func() {
 			if first >= 0 {
 				pieces = append(pieces, dataset.Run{States: run.States.Range(first, end), Timeline: run.Timeline.From(first)})
-				p.origins = append(p.origins, Stretch{order[i], first, end})
+				p.Origins = append(p.Origins, Stretch{order[i], first, end})
 			}
 		}
 		for step := range run.States.Shape[0] {
@@ -197,10 +188,8 @@ func (p *Plan) cutAtVoids(runs []dataset.Run, order []int) []dataset.Run {
 	return pieces
 }
 
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }
-
 func isVoid(state []float32) bool {
-	return !slices.ContainsFunc(state, func(v float32) bool { return !isGap(v) })
+	return !slices.ContainsFunc(state, func(v float32) bool { return !record.IsGap(v) })
 }
 
 // harmonics returns how many waves of a period the steps resolve, up to most, if

@@ -5,41 +5,44 @@ import (
 	"slices"
 	"sort"
 
+	"sda/internal/data/record"
 	"sda/train"
 )
 
-// role is what a stretch of the record is used for.
-type role int
+// Role is what a stretch of the record is used for.
+type Role int
 
+// The roles.
 const (
-	training role = iota
-	// validation chooses the network's weights.
-	validation
+	Training Role = iota
+	// Validation chooses the network's weights.
+	Validation
 	test
 )
 
-// block is the steps from up to to of one of the plan's series.
-type block struct {
-	series, from, to int
-	role             role
+// Block is the steps From up to To of one of the plan's series.
+type Block struct {
+	Series, From, To int
+	Role             Role
 }
 
-// part returns the stretches that have one of the roles, joined where they touch.
+// Part returns the stretches that have one of the roles, joined where they touch.
 // They share the memory of [Plan.Series], their completed values included.
-func (p *Plan) part(roles ...role) []train.Series {
+func (p *Plan) Part(roles ...Role) []train.Series {
 	var parts []train.Series
-	for _, b := range p.joined(roles...) {
-		parts = append(parts, p.Series[b.series].Range(b.from, b.to))
+	for _, b := range p.Joined(roles...) {
+		parts = append(parts, p.Series[b.Series].Range(b.From, b.To))
 	}
 	return parts
 }
 
-func (p *Plan) joined(roles ...role) (blocks []block) {
-	for _, b := range p.blocks {
+// Joined returns the blocks that have one of the roles, joined where they touch.
+func (p *Plan) Joined(roles ...Role) (blocks []Block) {
+	for _, b := range p.Blocks {
 		switch last := len(blocks) - 1; {
-		case !slices.Contains(roles, b.role):
-		case last >= 0 && blocks[last].series == b.series && blocks[last].to == b.from:
-			blocks[last].to = b.to
+		case !slices.Contains(roles, b.Role):
+		case last >= 0 && blocks[last].Series == b.Series && blocks[last].To == b.From:
+			blocks[last].To = b.To
 		default:
 			blocks = append(blocks, b)
 		}
@@ -47,10 +50,10 @@ func (p *Plan) joined(roles ...role) (blocks []block) {
 	return blocks
 }
 
-// canTrain reports whether the record has a window to train a network on, and one to validate it.
-func (p *Plan) canTrain() bool {
-	holdsWindow := func(b block) bool { return b.to-b.from >= p.Model.Window }
-	return slices.ContainsFunc(p.joined(training), holdsWindow) && slices.ContainsFunc(p.joined(validation), holdsWindow)
+// CanTrain reports whether the record has a window to train a network on, and one to validate it.
+func (p *Plan) CanTrain() bool {
+	holdsWindow := func(b Block) bool { return b.To-b.From >= p.Model.Window }
+	return slices.ContainsFunc(p.Joined(Training), holdsWindow) && slices.ContainsFunc(p.Joined(Validation), holdsWindow)
 }
 
 // split holds out about a tenth of the steps for validation and a tenth for tests.
@@ -86,13 +89,13 @@ func (p *Plan) split() {
 	if p.Model.Layout.Cells() == 1 {
 		l.testTheRest()
 	}
-	for i, origin := range p.origins {
+	for i, origin := range p.Origins {
 		roles := l.roles[l.starts[i]:l.starts[i+1]]
 		for from, to := 0, 1; from < len(roles); to++ {
 			if to < len(roles) && roles[to] == roles[from] {
 				continue
 			}
-			p.blocks = append(p.blocks, block{i, from, to, roles[from]})
+			p.Blocks = append(p.Blocks, Block{i, from, to, roles[from]})
 			if roles[from] == test {
 				p.Tests = append(p.Tests, Stretch{origin.Run, origin.From + from, origin.From + to})
 			}
@@ -106,7 +109,7 @@ type line struct {
 	*Plan
 	// starts has each series' first step, and then the end.
 	starts []int
-	roles  []role
+	roles  []Role
 	// spare counts the values of each variable that may still be held out.
 	spare []int
 }
@@ -116,8 +119,8 @@ func newLine(p *Plan) *line {
 	for i, s := range p.Series {
 		l.starts = append(l.starts, l.starts[i]+s.States.Shape[0])
 	}
-	l.roles = make([]role, l.starts[len(p.Series)])
-	for _, n := range p.census.counts {
+	l.roles = make([]Role, l.starts[len(p.Series)])
+	for _, n := range p.Census.Counts {
 		l.spare = append(l.spare, n/2)
 	}
 	return l
@@ -147,12 +150,12 @@ func (l *line) snap(step, window int) int {
 func (l *line) holdOut(from, middle, to int) bool {
 	spare, cells := slices.Clone(l.spare), l.Model.Layout.Cells()
 	for step := from; step < to; step++ {
-		if l.roles[step] != training {
+		if l.roles[step] != Training {
 			return false
 		}
 		i := l.seriesAt(step)
 		for place, value := range l.Series[i].States.At(step - l.starts[i]).Data {
-			if !isGap(value) {
+			if !record.IsGap(value) {
 				spare[place/cells]--
 			}
 		}
@@ -162,7 +165,7 @@ func (l *line) holdOut(from, middle, to int) bool {
 	}
 	l.spare = spare
 	for step := from; step < to; step++ {
-		if l.roles[step] = validation; step >= middle {
+		if l.roles[step] = Validation; step >= middle {
 			l.roles[step] = test
 		}
 	}
@@ -174,12 +177,12 @@ func (l *line) holdOut(from, middle, to int) bool {
 func (l *line) testTheRest() {
 	const leastValues = 40
 	spare := len(l.roles) / 20
-	for v, count := range l.census.counts {
+	for v, count := range l.Census.Counts {
 		var steps []int
 		tested := 0
 		for i, s := range l.Series {
 			for at := v; at < len(s.States.Data); at += len(l.spare) {
-				if isGap(s.States.Data[at]) {
+				if record.IsGap(s.States.Data[at]) {
 					continue
 				}
 				step := l.starts[i] + at/len(l.spare)
@@ -196,4 +199,9 @@ func (l *line) testTheRest() {
 			}
 		}
 	}
+}
+
+// Data returns the series that train the network and that choose its weights.
+func (p *Plan) Data() train.Data {
+	return train.Data{Series: p.Part(Training), Validation: p.Part(Validation)}
 }

@@ -8,6 +8,7 @@ import (
 
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
+	"sda/internal/data/record"
 	"sda/internal/vector"
 )
 
@@ -30,16 +31,16 @@ func fitWindow(window int, runs []dataset.Run, steps int) int {
 
 // chooseCycles takes the year and the day wherever the record resolves them, and
 // their overtones, the week and a table's changing day where the data shows them.
-func (p *Plan) chooseCycles(runs []dataset.Run, c census) {
+func (p *Plan) chooseCycles(runs []dataset.Run, c Census) {
 	t := runs[0].Timeline
 	candidates := []struct {
 		period calendar.Period
 		count  int
 		name   string
 	}{
-		{calendar.Yearly, harmonics(t, c.steps, calendar.Yearly, 5, 0.95), "the season"},
-		{calendar.Weekly, harmonics(t, c.steps, calendar.Weekly, 6, 8), "the day of the week"},
-		{calendar.Daily, harmonics(t, c.steps, calendar.Daily, 8, 4), "the time of day"},
+		{calendar.Yearly, harmonics(t, c.Steps, calendar.Yearly, 5, 0.95), "the season"},
+		{calendar.Weekly, harmonics(t, c.Steps, calendar.Weekly, 6, 8), "the day of the week"},
+		{calendar.Daily, harmonics(t, c.Steps, calendar.Daily, 8, 4), "the time of day"},
 	}
 	var names []string
 	for _, candidate := range candidates {
@@ -59,14 +60,14 @@ func (p *Plan) chooseCycles(runs []dataset.Run, c census) {
 		}
 	}
 	if p.Model.Context = 2 * len(p.Source.Cycles); len(names) > 0 {
-		p.note("known inputs: %s", strings.Join(slices.Compact(names), ", "))
+		p.Notef("known inputs: %s", strings.Join(slices.Compact(names), ", "))
 	}
 }
 
 // standsOut reports whether, at some place, the periodogram is far higher at a
 // cycle than at the frequencies beside it. Unlike a regression's F test, that
 // is not fooled by autocorrelation.
-func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c census) bool {
+func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c Census) bool {
 	const mostPlaces, mostSteps, reach = 16, 30_000, 8
 	m, t := p.Model, runs[0].Timeline
 	last := runs[len(runs)-1]
@@ -74,15 +75,15 @@ func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c census) boo
 	centre := cycle.Frequency(t.Calendar)
 	spacing, size, cells := 1/span, m.Layout.Size(), m.Layout.Cells()
 	var places []int
-	for i := 0; i < len(c.open); i += 1 + len(c.open)/mostPlaces {
-		places = append(places, c.open[i])
+	for i := 0; i < len(c.Open); i += 1 + len(c.Open)/mostPlaces {
+		places = append(places, c.Open[i])
 	}
 	// Each frequency has a real and an imaginary part.
 	var waves [2 * (2*reach + 1)]float64
 	sums := make([][len(waves)]float64, len(places))
 	for _, run := range runs {
 		for step := range run.States.Shape[0] {
-			if !isSampled(step, mostSteps, c.steps) {
+			if !IsSampled(step, mostSteps, c.Steps) {
 				continue
 			}
 			days := (run.Timeline.At(step) - t.Start) / calendar.Day
@@ -92,7 +93,7 @@ func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c census) boo
 			}
 			state := run.States.Data[step*size:]
 			for i, place := range places {
-				if v := place / cells; !isGap(state[place]) {
+				if v := place / cells; !record.IsGap(state[place]) {
 					vector.AddScaled(sums[i][:], m.Unlink(v, float64(state[place]))-m.Mean[v], waves[:])
 				}
 			}
@@ -109,9 +110,9 @@ func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c census) boo
 	})
 }
 
-// isSampled picks about most of so many steps. Multiples of the golden ratio never
+// IsSampled picks about most of so many steps. Multiples of the golden ratio never
 // fall in step with a cycle.
-func isSampled(step, most, steps int) bool {
+func IsSampled(step, most, steps int) bool {
 	turns := float64(step) * math.Phi
 	return (turns-math.Floor(turns))*float64(steps) < float64(most)
 }

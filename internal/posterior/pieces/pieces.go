@@ -8,9 +8,12 @@ type Range struct{ From, To int }
 // Len returns the number of steps.
 func (r Range) Len() int { return r.To - r.From }
 
-// Widen returns r with a margin to either side, within a record of so many steps.
-func (r Range) Widen(margin, steps int) Range {
-	return Range{max(r.From-margin, 0), min(r.To+margin, steps)}
+// Has reports whether a step is among them.
+func (r Range) Has(step int) bool { return step >= r.From && step < r.To }
+
+// Widen returns r with a margin to either side, as far as that lies within other steps.
+func (r Range) Widen(margin int, within Range) Range {
+	return Range{max(r.From-margin, within.From), min(r.To+margin, within.To)}
 }
 
 // Piece is steps that are drawn together. Only its Own ones are kept: the rest is a
@@ -20,13 +23,13 @@ type Piece struct {
 	Own Range
 }
 
-// Cut covers the wanted steps within part of a record of so many steps. Each is the
+// Cut covers the wanted steps of a record. Each is the
 // own step of one piece. A piece has at most length steps, unless its margins leave
 // too few of them, and ends early where going on would cost more than a new one.
-func Cut(part Range, steps int, wanted func(step int) bool, length, margin int) []Piece {
+func Cut(steps Range, wanted func(step int) bool, length, margin int) []Piece {
 	var cut []Piece
 	most := max(length-2*margin, margin, 1)
-	for step := part.From; step < part.To; step++ {
+	for step := steps.From; step < steps.To; step++ {
 		if !wanted(step) {
 			continue
 		}

@@ -14,7 +14,7 @@ func TestEachWantedStepIsOwnedOnceWithItsMargins(t *testing.T) {
 		margin := rapid.IntRange(0, 6).Draw(t, "margin")
 		length, steps := 3*margin+rapid.IntRange(1, 30).Draw(t, "spare"), len(wanted)
 		owners := make([]int, steps)
-		for _, p := range Cut(Range{0, steps}, steps, func(step int) bool { return wanted[step] }, length, margin) {
+		for _, p := range Cut(Range{0, steps}, func(step int) bool { return wanted[step] }, length, margin) {
 			if p.Len() > length || p.From != max(p.Own.From-margin, 0) || p.To != min(p.Own.To+margin, steps) || !wanted[p.Own.From] || !wanted[p.Own.To-1] {
 				t.Fatalf("a piece is %+v", p)
 			}

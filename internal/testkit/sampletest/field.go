@@ -7,7 +7,9 @@ import (
 	"sda/engine/observe"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/analysis"
+	"sda/internal/posterior"
+	"sda/internal/posterior/grid"
+	"sda/internal/posterior/pieces"
 	"sda/internal/testkit/graphtest"
 	"sda/internal/testkit/modeltest"
 )
@@ -28,8 +30,8 @@ func randomField() graphtest.Case {
 		if err != nil {
 			return nil, err
 		}
-		problem := analysis.Problem{Model: m, Observations: set, Context: tensor.Zeros(length, 1)}
-		members, _, err := analysis.Draw(ctx, problem, analysis.Settings{Executor: on, Members: 2})
-		return [][]float32{members.Data}, err
+		problem := posterior.Problem{Steps: pieces.Range{To: length}, Observations: set, Context: tensor.Zeros(length, 1)}
+		members, err := grid.Drawer{Model: m, Network: true}.Draw(ctx, problem, posterior.Settings{Executor: on, Members: 2})
+		return [][]float32{members.Values.Data}, err
 	}}
 }

@@ -23,12 +23,14 @@ type Model struct {
 	Volatility Volatility
 	// Network is nil if there is none.
 	Network *Network
+	// Spared, unless nil, marks the columns that the network leaves as they are.
+	Spared  []bool
 	tensors map[string]tensor.Dense
 }
 
 // Load reads a model of so many columns and known inputs from a model file's tensors,
-// whose shapes tell the architecture.
-func Load(tensors map[string]tensor.Dense, columns, inputs int) (*Model, error) {
+// whose shapes tell the size of its network, if it has one.
+func Load(tensors map[string]tensor.Dense, columns, inputs int, hasNetwork bool) (*Model, error) {
 	process, err := autoregression.Load(tensors, columns)
 	if err != nil {
 		return nil, err
@@ -37,7 +39,7 @@ func Load(tensors map[string]tensor.Dense, columns, inputs int) (*Model, error) 
 	if !slices.Equal(m.Volatility.Shape, []int{columns, cueCount(inputs)}) || !tensors[VolatilityTensor].Finite() {
 		return nil, errDamaged
 	}
-	if !HasNetwork(tensors) {
+	if !hasNetwork {
 		return m, nil
 	}
 	n := Network{Columns: columns, Inputs: inputs, Channels: len(tensors[prefix+"out.weight"].Data) / outputs}
@@ -54,21 +56,6 @@ func Load(tensors map[string]tensor.Dense, columns, inputs int) (*Model, error) 
 	}
 	m.Network = &n
 	return m, nil
-}
-
-// HasNetwork reports whether a model's tensors hold a network.
-func HasNetwork(tensors map[string]tensor.Dense) bool {
-	_, ok := tensors[prefix+"out.weight"]
-	return ok
-}
-
-// Silence makes the network among a model's tensors, if there is one, correct nothing.
-func Silence(tensors map[string]tensor.Dense) {
-	for _, name := range []string{prefix + "out.weight", prefix + "out.bias"} {
-		if t, ok := tensors[name]; ok {
-			tensors[name] = tensor.Zeros(t.Shape...)
-		}
-	}
 }
 
 // Draw returns a stretch's posterior, and draws of its unknowns, [member][unknown].
@@ -92,7 +79,7 @@ func (m *Model) Draw(ctx context.Context, on graph.Executor, s Stretch, members 
 		}
 		for _, x := range drawn {
 			z := (x[a] - g.Mean[a]) / g.deviations[a]
-			if answers != nil {
+			if answers != nil && (m.Spared == nil || !m.Spared[i%len(m.Spared)]) {
 				answer, lengths := answers[i*outputs:][:outputs], pieces(z)
 				z = float64(answer[0])
 				for k, length := range lengths {
