@@ -16,6 +16,7 @@ import (
 	"sda/internal/preset"
 	"sda/internal/randomfield"
 	"sda/internal/systems/symmetry"
+	"sda/internal/transform"
 )
 
 // Architecture describes a network.
@@ -52,6 +53,8 @@ type Description struct {
 	// Softness is empty or has an entry for each variable. Where it is positive,
 	// the variable is never negative: see [Model.Physical].
 	Softness []float64 `json:"softness,omitempty"`
+	// Transforms is empty or has an entry for each variable, and then stands in place of Softness.
+	Transforms []transform.Transform `json:"transforms,omitempty"`
 	// Context is the number of known inputs at each step, such as the season.
 	Context int `json:"context,omitempty"`
 
