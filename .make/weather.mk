@@ -11,4 +11,4 @@ model-weather: build
 
 # This needs the file under its usual name, in any folder.
 bench-weather: build
-	go run ./cmd/tools/gridbench -data "$$(dirname '$(PRESSURE)')" -model weather -methods smoother,assimilate weather
+	go run ./cmd/tools/recordbench -data "$$(dirname '$(PRESSURE)')" weather

@@ -1,13 +1,13 @@
-// Recordbench compares sda with its peers and with the last release on real records, and prints one report.
+// Recordbench hides values of real records, has sda and its peers fill them, and prints one report.
 //
 //	recordbench -data FOLDER [flags] [WORD...]
 //
-// It runs gapbench or gridbench once for each task and method, and keeps each
-// result, so that it continues after a stop. Words choose groups, tasks and
-// methods. `make bench-records` builds what it needs; see docs/benchmark.md.
+// Words choose groups, tasks and methods. It drives sda through its command line alone, so it
+// scores any build. Every answer is kept, so the same command continues after a stop. See docs/benchmark.md.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -15,42 +15,38 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"syscall"
-
-	"sda/internal/atomicfile"
 )
 
 // bench is the settings of a run.
 type bench struct {
-	data, out string
-	// tools is the folder of gapbench and gridbench.
-	tools, sda, release, python string
-	// minutes, peerMinutes and samples replace each task's own, unless they are 0.
-	minutes, peerMinutes float64
-	samples              int
-	seed                 uint64
-	reportOnly           bool
-	// digests tell one build of sda, or of the release, from another.
-	digests map[string][]byte
+	data, out, work     string
+	sda, other, python  string
+	hidings, steps      int
+	samples             int
+	peerMinutes         float64
+	development         bool
+	gaussian, onlyKnown bool
 }
 
 func main() {
 	var b bench
-	flag.StringVar(&b.data, "data", "", "the `folder` of the real records")
-	flag.StringVar(&b.out, "out", "out/records", "the `folder` that keeps the results and the report")
-	flag.StringVar(&b.tools, "tools", "bin", "the `folder` of gapbench and gridbench")
+	flag.StringVar(&b.data, "data", "data", "the `folder` of the real records")
+	flag.StringVar(&b.out, "out", "out/records", "the `folder` that keeps answers and models")
+	flag.StringVar(&b.work, "work", "", "keep each run's inputs and outputs in this `folder`")
 	flag.StringVar(&b.sda, "sda", "bin/sda", "the `binary` to score")
-	flag.StringVar(&b.release, "release", "", "the `binary` of the release to compare with")
+	flag.StringVar(&b.other, "other", "", "another sda `binary` to score beside it")
 	flag.StringVar(&b.python, "python", "python3", "a `Python` that has cmd/tools/peers/gaps/requirements.txt")
-	flag.Float64Var(&b.minutes, "minutes", 0, "the time for training on tables and grids (default: each task's)")
-	flag.Float64Var(&b.peerMinutes, "peer-minutes", 0, "the processor time for training the peers in Python (default: as -minutes)")
-	flag.IntVar(&b.samples, "samples", 0, "the number of CSDI's samples (default: as many as sda's members)")
-	flag.Uint64Var(&b.seed, "seed", 1, "the seed of the hidden values, the training and the members")
-	flag.BoolVar(&b.reportOnly, "report", false, "run nothing, and report the kept results")
+	flag.IntVar(&b.hidings, "hidings", 0, "how many times to hide other values (default: each task's own)")
+	flag.BoolVar(&b.development, "development", false, "use another set of hidings, for tuning")
+	flag.BoolVar(&b.gaussian, "gaussian", false, "pass --gaussian to sda fill")
+	flag.IntVar(&b.steps, "steps", 0, "pass --steps to sda train")
+	flag.Float64Var(&b.peerMinutes, "peer-minutes", 0, "the processor time in which a peer in Python learns (default: each task's own)")
+	flag.IntVar(&b.samples, "samples", 16, "the number of CSDI's samples")
+	flag.BoolVar(&b.onlyKnown, "report", false, "run nothing, and report the kept answers")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	err := b.run(ctx, flag.Args(), b.measure, os.Stdout)
+	err := b.run(ctx, catalog(), flag.Args(), os.Stdout)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "recordbench:", err)
@@ -58,34 +54,51 @@ func main() {
 	}
 }
 
-// run measures the chosen parts that have no result yet, and reports all that have one.
-// A part that fails does not stop the others, and is tried again next time.
-func (b bench) run(ctx context.Context, words []string, measure func(context.Context, part) ([]byte, error), w io.Writer) error {
-	chosen, err := choose(words)
+// run scores the chosen methods on the chosen tasks. A method that fails does not stop the others.
+func (b bench) run(ctx context.Context, all []entry, words []string, w io.Writer) error {
+	methods, err := b.methods()
 	if err != nil {
 		return err
 	}
-	if b.digests, err = b.digest(); err != nil {
+	chosen, err := choose(all, words)
+	if err != nil {
 		return err
 	}
-	var results []result
+	var contests []contest
 	var failures []error
-	for _, p := range parts() {
-		r, err := b.kept(p)
-		if err != nil {
-			return err
+	for _, e := range chosen {
+		c := contest{entry: e, scores: map[string]map[int]score{}}
+		for number := 1; number <= cmp.Or(b.hidings, e.hidings) && ctx.Err() == nil; number++ {
+			failures = append(failures, b.compete(ctx, c, number, methods))
 		}
-		if r.rows == nil && chosen[p] && !b.reportOnly {
-			fmt.Fprintf(os.Stderr, "Running %s.\n", p)
-			if r, err = b.keep(ctx, p, measure); ctx.Err() != nil {
-				return fmt.Errorf("stopped in %s; the same command continues from there", p)
-			} else if err != nil {
-				r.failed, failures = true, append(failures, fmt.Errorf("%s: %w", p, err))
-			}
-		}
-		results = append(results, r)
+		contests = append(contests, c)
 	}
-	text := report(results)
-	_, err = w.Write(text)
-	return errors.Join(append(failures, err, atomicfile.WriteBytes(filepath.Join(b.out, "report.md"), text))...)
+	_, err = io.WriteString(w, report(contests))
+	return errors.Join(append(failures, err, ctx.Err())...)
+}
+
+// compete adds every method's score on one hiding to a contest.
+func (b bench) compete(ctx context.Context, c contest, number int, methods map[string]method) error {
+	h := hiding{data: b.data, number: number, development: b.development}
+	t, err := c.pose(h)
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.name, err)
+	}
+	t.name, t.seed, t.hidden = c.name, h.seed(), t.findHidden()
+	var failures []error
+	for _, name := range c.methods {
+		m, ok := methods[name]
+		if !ok || ctx.Err() != nil {
+			continue
+		}
+		a, err := b.answer(ctx, t, name, m)
+		switch {
+		case errors.Is(err, errNotRun):
+		case err != nil:
+			failures = append(failures, fmt.Errorf("%s by %s, hiding %d: %w", c.name, name, number, err))
+		default:
+			c.add(name, number, t.score(a))
+		}
+	}
+	return errors.Join(failures...)
 }

@@ -1,157 +1,110 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 )
 
-// The headings of gapbench and gridbench that the report uses.
-const (
-	absolute      = "Median's error"
-	rmse          = "RMSE"
-	crps          = "CRPS"
-	coverage      = "90% band covers"
-	learning      = "Processor s, learning"
-	filling       = "Processor s, filling"
-	clockLearning = "Clock s, learning"
-	clockFilling  = "Clock s, filling"
-	peak          = "Peak MB"
+// contest is every method's scores on one task, by hiding.
+type contest struct {
+	entry
+	scores map[string]map[int]score
+}
+
+func (c contest) add(method string, hiding int, s score) {
+	if c.scores[method] == nil {
+		c.scores[method] = map[int]score{}
+	}
+	c.scores[method][hiding] = s
+}
+
+// values returns a method's figure on each hiding that has it. Unless over is empty, it is divided by that method's on the same hiding.
+func (c contest) values(method, over string, f figure) (values []float64) {
+	for _, hiding := range slices.Sorted(maps.Keys(c.scores[method])) {
+		value, ok := c.scores[method][hiding][f]
+		if over != "" {
+			value /= c.scores[over][hiding][f]
+		}
+		if ok && !math.IsNaN(value) && !math.IsInf(value, 0) {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+var (
+	reported = []figure{
+		rmse, logError, absolute, crps, covered, lively, highest, spread, stated, sums, total, dryTotal, dryExcess, disordered, learning, seconds, megabytes,
+	}
+	compared = []figure{rmse, logError, absolute, crps, seconds}
 )
 
-// contest is every method's row on the same hidden values.
-type contest struct {
-	group, name string
-	methods     []string
-	rows        map[string]row
-}
-
-func contests(results []result) (all []*contest) {
-	for _, r := range results {
-		for _, one := range r.rows {
-			name := strings.TrimSuffix(r.task+", "+one["Test"], ", ")
-			i := slices.IndexFunc(all, func(c *contest) bool { return c.name == name })
-			if i < 0 {
-				i, all = len(all), append(all, &contest{group: r.group, name: name, rows: map[string]row{}})
+// report returns two tables of Markdown for each group: every method's figures, and sda's over each other's.
+func report(contests []contest) string {
+	var w strings.Builder
+	var figures, ratios [][]string
+	for i, c := range contests {
+		for _, method := range c.methods {
+			if c.scores[method] == nil {
+				continue
 			}
-			all[i].methods, all[i].rows[r.method] = append(all[i].methods, r.method), one
-		}
-	}
-	return all
-}
-
-// report returns the results as Markdown.
-func report(results []result) []byte {
-	var w bytes.Buffer
-	all := contests(results)
-	fmt.Fprintln(&w, "# sda beside its peers")
-	for _, section := range []struct {
-		group, title string
-		headings     []string
-	}{
-		{"tables", "Tables", []string{absolute, crps, coverage, learning, filling, peak}},
-		{"grids", "Grids", []string{rmse, crps, coverage, learning, filling, peak}},
-		{sizes, "Sizes, on invented records", []string{absolute, rmse, coverage, learning, filling, clockLearning, clockFilling, peak}},
-	} {
-		var lines [][]string
-		for _, c := range all {
-			for _, method := range c.methods {
-				line := []string{c.name, method}
-				for _, heading := range section.headings {
-					line = append(line, c.rows[method][heading])
-				}
-				if c.group == section.group {
-					lines = append(lines, line)
-				}
+			figures = append(figures, c.row(method, method, "", reported))
+			if method != ours && c.scores[ours] != nil {
+				ratios = append(ratios, c.row(method, ours, method, compared))
 			}
 		}
-		writeTable(&w, section.title, append([]string{"Case", "Method"}, section.headings...), lines)
+		if i+1 == len(contests) || contests[i+1].group != c.group {
+			writeTable(&w, c.group, reported, figures)
+			writeTable(&w, c.group+": sda over each method, on the same hidings", compared, ratios)
+			figures, ratios = nil, nil
+		}
 	}
-	writeTable(&w, "sda over the release", []string{"Case", "Error", crps, learning, filling, peak}, ratios(all))
-	writeTable(&w, "Where sda loses", []string{"Case", "In", "sda", "Beaten by"}, losses(all))
-	writeTable(&w, "Without a result", []string{"Task", "Not run", "Failed"}, missing(results))
-	return w.Bytes()
+	return w.String()
 }
 
-func writeTable(w *bytes.Buffer, title string, headings []string, lines [][]string) {
-	if len(lines) == 0 {
+func (c contest) row(label, method, over string, figures []figure) []string {
+	cells := []string{c.name, label, fmt.Sprint(len(c.values(method, over, rmse)))}
+	for _, f := range figures {
+		cells = append(cells, format(c.values(method, over, f), strings.HasSuffix(string(f), "%")))
+	}
+	return cells
+}
+
+// format writes a mean to three digits, or a percentage to one decimal, and its standard error to as many decimals.
+func format(values []float64, isPercentage bool) string {
+	if len(values) == 0 {
+		return ""
+	}
+	mean, standardError := estimate(values)
+	decimals := 1
+	if !isPercentage && mean != 0 {
+		decimals = min(max(2-int(math.Floor(math.Log10(math.Abs(mean)))), 0), 4)
+	}
+	if len(values) == 1 {
+		return fmt.Sprintf("%.*f", decimals, mean)
+	}
+	return fmt.Sprintf("%.*f ± %.*f", decimals, mean, decimals, standardError)
+}
+
+// writeTable leaves out the columns that are empty.
+func writeTable(w *strings.Builder, title string, figures []figure, rows [][]string) {
+	if len(rows) == 0 {
 		return
 	}
-	fmt.Fprintf(w, "\n## %s\n\n| %s |\n|%s\n", title, strings.Join(headings, " | "), strings.Repeat("---|", len(headings)))
-	for _, line := range lines {
-		fmt.Fprintf(w, "| %s |\n", strings.Join(line, " | "))
+	headings := []string{"Task", "Method", "Hidings"}
+	for _, f := range figures {
+		headings = append(headings, string(f))
 	}
-}
-
-// errorHeading is the heading of a row's error: tables and grids measure it differently.
-func (r row) errorHeading() string {
-	if r[rmse] != "" {
-		return rmse
-	}
-	return absolute
-}
-
-func ratios(all []*contest) (lines [][]string) {
-	for _, c := range all {
-		now, then := c.rows[ours], c.rows[release]
-		if now == nil || then == nil {
-			continue
-		}
-		line := []string{c.name}
-		for _, heading := range []string{now.errorHeading(), crps, learning, filling, peak} {
-			line = append(line, strings.TrimPrefix(fmt.Sprintf("%.3f", now.figure(heading)/then.figure(heading)), "NaN"))
-		}
-		lines = append(lines, line)
-	}
-	return lines
-}
-
-// losses lists each figure in which any other method is better than sda, however
-// slightly. A band counts only if sda's is off its 90% by more than 5 points.
-func losses(all []*contest) (lines [][]string) {
-	for _, c := range all {
-		own := c.rows[ours]
-		if own == nil {
-			continue
-		}
-		compare := func(name string, show func(row) string, cost func(row) float64) {
-			var better []string
-			for _, method := range c.methods {
-				if cost(c.rows[method]) < cost(own) {
-					better = append(better, method+" "+show(c.rows[method]))
-				}
-			}
-			if better != nil {
-				lines = append(lines, []string{c.name, name, show(own), strings.Join(better, ", ")})
+	fmt.Fprintf(w, "\n## %s\n\n", title)
+	for _, row := range append([][]string{headings, slices.Repeat([]string{"---"}, len(headings))}, rows...) {
+		for column, cell := range row {
+			if slices.ContainsFunc(rows, func(r []string) bool { return r[column] != "" }) {
+				fmt.Fprintf(w, "| %s ", cell)
 			}
 		}
-		for _, heading := range []string{own.errorHeading(), crps} {
-			compare(heading, func(r row) string { return r[heading] }, func(r row) float64 { return r.figure(heading) })
-		}
-		if miss := func(r row) float64 { return math.Abs(r.figure(coverage) - 90) }; miss(own) > 5 {
-			compare(coverage, func(r row) string { return r[coverage] }, miss)
-		}
-		total := func(r row) float64 { return r.figure(learning) + r.figure(filling) }
-		compare("Processor s, in all", func(r row) string { return fmt.Sprintf("%.1f", total(r)) }, total)
+		fmt.Fprintln(w, "|")
 	}
-	return lines
-}
-
-func missing(results []result) (lines [][]string) {
-	for _, r := range results {
-		if r.rows != nil {
-			continue
-		}
-		if len(lines) == 0 || lines[len(lines)-1][0] != r.task {
-			lines = append(lines, []string{r.task, "", ""})
-		}
-		cell := &lines[len(lines)-1][1]
-		if r.failed {
-			cell = &lines[len(lines)-1][2]
-		}
-		*cell = strings.TrimPrefix(*cell+", "+r.method, ", ")
-	}
-	return lines
 }

@@ -1,4 +1,4 @@
-"""Learn a table's history by a peer's method, and fill stretches of it. cmd/tools/gapbench runs this, and scores it.
+"""Learn a table's history by a peer's method, and fill stretches of it. cmd/tools/recordbench runs this, and scores it.
 
 Beside each STRETCH.csv it writes STRETCH.npy, as [member, step, column]. The last
 line printed is JSON: the processor seconds of learning and of filling, without imports.

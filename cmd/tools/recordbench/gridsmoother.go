@@ -12,34 +12,33 @@ import (
 type stateSpace struct {
 	// modes is [mode, place].
 	modes *mat.Dense
-	// A state is move times the last one, plus a shock. Start is its own covariance.
-	move, shocks, start *mat.Dense
+	dynamics
 	// rest is the variance at each place that the modes leave.
 	rest []float64
 }
 
 // learnSmoother is a Kalman smoother on up to 150 EOFs. DINEOF first fills the history's gaps.
-func learnSmoother(t *task) func(*test) (answer, error) {
+func learnSmoother(t *task) filler {
 	c := fitClimate(t.history)
 	s := fitStateSpace(t.history, c)
-	return func(one *test) (answer, error) {
-		states, covariances, err := s.smooth(c.anomalies(one.observed), t.noise)
+	return func() (a answer, _ error) {
+		observed := c.anomalies(t.given)
+		beliefs, err := s.smooth(t.given.steps(), func(step int, b belief) (belief, error) { return s.update(b, observed.RawRowView(step), t.noise) })
 		if err != nil {
-			return nil, err
+			return a, err
 		}
-		var n normal
 		var spread mat.Dense
-		size, means, last := one.observed.size(), c.means(one.observed), -1
-		for _, i := range one.hidden() {
+		size, means, last := t.given.size(), c.means(t.given), -1
+		for _, i := range t.hidden {
 			step, place := i/size, i%size
 			if step != last {
-				spread.Mul(covariances[step], s.modes)
+				spread.Mul(beliefs[step].covariance, s.modes)
 				last = step
 			}
-			n.mean = append(n.mean, means.At(step, place)+mat.Dot(states[step], s.modes.ColView(place)))
-			n.variance = append(n.variance, mat.Dot(spread.ColView(place), s.modes.ColView(place))+s.rest[place])
+			mode := s.modes.ColView(place)
+			a.addNormal(means.At(step, place)+mat.Dot(beliefs[step].mean, mode), mat.Dot(spread.ColView(place), mode)+s.rest[place])
 		}
-		return n, nil
+		return a, nil
 	}
 }
 
@@ -60,7 +59,7 @@ func fitStateSpace(r record, c climate) stateSpace {
 	}
 	steps := r.steps()
 	k := min(150, max(steps/4, 1), r.size())
-	s := stateSpace{modes: widened(nil, k, r.size(), rand.New(rand.NewPCG(2, 2))), move: &mat.Dense{}, shocks: &mat.Dense{}, start: &mat.Dense{}}
+	s := stateSpace{modes: widened(nil, k, r.size(), rand.New(rand.NewPCG(2, 2))), dynamics: dynamics{&mat.Dense{}, &mat.Dense{}, &mat.Dense{}}}
 	for range 4 {
 		s.modes = improved(x, s.modes)
 	}
@@ -95,47 +94,12 @@ func fitStateSpace(r record, c climate) stateSpace {
 	return s
 }
 
-// smooth returns each step's state and its covariance given all the observations
-// [step, place], by the recursions of Rauch, Tung and Striebel.
-func (s stateSpace) smooth(observed *mat.Dense, noise float64) (states []*mat.VecDense, covariances []*mat.Dense, err error) {
-	steps, _ := observed.Dims()
-	k, _ := s.modes.Dims()
-	var forecasts []*mat.VecDense
-	var expected, precisions []*mat.Dense
-	for step := range steps {
-		forecast, covariance, precision := mat.NewVecDense(k, nil), mat.DenseCopyOf(s.start), &mat.Dense{}
-		if step > 0 {
-			forecast.MulVec(s.move, states[step-1])
-			covariance.Product(s.move, covariances[step-1], s.move.T())
-			covariance.Add(covariance, s.shocks)
-		}
-		if err := precision.Inverse(covariance); err != nil {
-			return nil, nil, err
-		}
-		forecasts, expected, precisions = append(forecasts, forecast), append(expected, covariance), append(precisions, precision)
-		state, after, err := s.update(forecast, precision, observed.RawRowView(step), noise)
-		if err != nil {
-			return nil, nil, err
-		}
-		states, covariances = append(states, state), append(covariances, after)
-	}
-	for step := steps - 2; step >= 0; step-- {
-		var gain, learned, change mat.Dense
-		var surprise, shift mat.VecDense
-		gain.Product(covariances[step], s.move.T(), precisions[step+1])
-		surprise.SubVec(states[step+1], forecasts[step+1])
-		shift.MulVec(&gain, &surprise)
-		states[step].AddVec(states[step], &shift)
-		learned.Sub(covariances[step+1], expected[step+1])
-		change.Product(&gain, &learned, gain.T())
-		covariances[step].Add(covariances[step], &change)
-	}
-	return states, covariances, nil
-}
-
 // update takes in one step's observations, in information form.
-func (s stateSpace) update(forecast *mat.VecDense, precision *mat.Dense, observed []float64, noise float64) (*mat.VecDense, *mat.Dense, error) {
-	k := forecast.Len()
+func (s stateSpace) update(forecast belief, observed []float64, noise float64) (belief, error) {
+	k, precision := forecast.mean.Len(), &mat.Dense{}
+	if err := precision.Inverse(forecast.covariance); err != nil {
+		return belief{}, err
+	}
 	// One row of zeros stands in for a step without observations.
 	rows, values := make([]float64, k), []float64{0}
 	for place, value := range observed {
@@ -153,11 +117,11 @@ func (s stateSpace) update(forecast *mat.VecDense, precision *mat.Dense, observe
 	information.Mul(operator.T(), operator)
 	information.Add(&information, precision)
 	if err := covariance.Inverse(&information); err != nil {
-		return nil, nil, err
+		return belief{}, err
 	}
 	pull.MulVec(operator.T(), mat.NewVecDense(len(values), values))
-	prior.MulVec(precision, forecast)
+	prior.MulVec(precision, forecast.mean)
 	pull.AddVec(&pull, &prior)
 	state.MulVec(&covariance, &pull)
-	return &state, &covariance, nil
+	return belief{&state, &covariance}, nil
 }

@@ -7,23 +7,20 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"sda/engine/tensor"
 )
 
 // learnDINEOF is the DINEOF algorithm (Beckers and Rixen 2003), without its filter in
 // time. It learns nothing beforehand, and gives no band.
-func learnDINEOF(t *task) func(*test) (answer, error) {
+func learnDINEOF(t *task) filler {
 	c := fitClimate(t.history)
-	return func(one *test) (answer, error) {
-		whole := t.joined(one)
-		filled, hidden := dineof(whole, c), one.hidden()
+	return func() (a answer, _ error) {
+		whole := t.joined()
+		filled := dineof(whole, c)
 		filled.Add(filled, c.means(whole))
-		out := tensor.Zeros(1, len(hidden))
-		for j, i := range hidden {
-			out.Data[j] = float32(filled.RawMatrix().Data[len(whole.values)-len(one.observed.values)+i])
+		for _, i := range t.hidden {
+			a.Mean = append(a.Mean, float32(filled.RawMatrix().Data[len(whole.values)-len(t.given.values)+i]))
 		}
-		return ensemble(out), nil
+		return a, nil
 	}
 }
 

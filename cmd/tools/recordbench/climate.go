@@ -13,8 +13,8 @@ type climate struct {
 	weights *mat.Dense
 }
 
-func seasonalInputs(day float64) []float64 {
-	sin, cos := math.Sincos(2 * math.Pi * day / 365.25)
+func seasonalInputs(days float64) []float64 {
+	sin, cos := math.Sincos(2 * math.Pi * days / 365.25)
 	return []float64{1, cos, sin}
 }
 
@@ -30,7 +30,7 @@ func fitClimate(r record) climate {
 	for first := 0; first < r.size(); first += pooled {
 		normal, moment := mat.NewDense(inputs, inputs, nil), mat.NewVecDense(inputs, nil)
 		for step := range r.steps() {
-			known := seasonalInputs(r.days + float64(step))[:inputs]
+			known := seasonalInputs(r.days(step))[:inputs]
 			for _, value := range r.values[step*r.size()+first:][:pooled] {
 				for i := 0; i < inputs && !isGap(value); i++ {
 					moment.SetVec(i, moment.AtVec(i)+known[i]*float64(value))
@@ -55,7 +55,7 @@ func fitClimate(r record) climate {
 func (c climate) means(r record) *mat.Dense {
 	inputs := mat.NewDense(r.steps(), 3, nil)
 	for step := range r.steps() {
-		inputs.SetRow(step, seasonalInputs(r.days+float64(step)))
+		inputs.SetRow(step, seasonalInputs(r.days(step)))
 	}
 	var means mat.Dense
 	means.Mul(inputs, c.weights.T())

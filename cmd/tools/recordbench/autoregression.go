@@ -12,24 +12,23 @@ import (
 	"sda/internal/data/calendar"
 )
 
-// peer is the textbook method, and shares no code with sda's own prior: a
+// autoregression is the textbook method, and shares no code with sda's own prior: a
 // seasonal mean for each column, and a vector autoregression of what is left,
 // by least squares, with its order by Akaike's criterion.
-type peer struct {
+type autoregression struct {
 	timeline calendar.Timeline
 	cycles   []calendar.Cycle
 	// trend has each column's weights on 1 and the cycles. Scale is its deviation.
 	trend []*mat.VecDense
 	scale []float64
 	order int
-	// transition and noise are those of the state (x(t), ..., x(t-order+1)), and
-	// climate is its covariance.
-	transition, noise, climate *mat.Dense
+	// dynamics are those of the state (x(t), ..., x(t-order+1)).
+	dynamics
 }
 
-func fitPeer(history tensor.Dense, timeline calendar.Timeline) (*peer, error) {
+func fitAutoregression(history tensor.Dense, timeline calendar.Timeline) (*autoregression, error) {
 	steps, width := history.Shape[0], history.Shape[1]
-	p := &peer{timeline: timeline}
+	p := &autoregression{timeline: timeline}
 	for _, period := range []calendar.Period{calendar.Yearly, calendar.Weekly, calendar.Daily} {
 		perPeriod := period.Days(timeline.Calendar) / timeline.Days()
 		for harmonic := 1; harmonic <= 3 && float64(2*harmonic) < perPeriod && float64(steps) >= 2*perPeriod; harmonic++ {
@@ -52,7 +51,7 @@ func fitPeer(history tensor.Dense, timeline calendar.Timeline) (*peer, error) {
 	return p, p.fitDynamics(p.anomalies(history, 0), width)
 }
 
-func (p *peer) inputs(step int) []float64 {
+func (p *autoregression) inputs(step int) []float64 {
 	inputs := []float64{1}
 	for _, v := range p.timeline.From(step).Context(p.cycles, 1).Data {
 		inputs = append(inputs, float64(v))
@@ -60,11 +59,11 @@ func (p *peer) inputs(step int) []float64 {
 	return inputs
 }
 
-func (p *peer) mean(step, column int) float64 {
+func (p *autoregression) mean(step, column int) float64 {
 	return mat.Dot(p.trend[column], mat.NewVecDense(p.trend[column].Len(), p.inputs(step)))
 }
 
-func (p *peer) anomalies(values tensor.Dense, first int) []float64 {
+func (p *autoregression) anomalies(values tensor.Dense, first int) []float64 {
 	width, anomalies := len(p.scale), make([]float64, len(values.Data))
 	for i, v := range values.Data {
 		anomalies[i] = (float64(v) - p.mean(first+i/width, i%width)) / p.scale[i%width]
@@ -73,7 +72,7 @@ func (p *peer) anomalies(values tensor.Dense, first int) []float64 {
 }
 
 // fitDynamics compares the orders on the same rows: those with no gap within the highest order.
-func (p *peer) fitDynamics(x []float64, width int) error {
+func (p *autoregression) fitDynamics(x []float64, width int) error {
 	var rows []float64
 	// The criterion is sound only with many more rows than weights.
 	highest := max(min(96/width, 24, len(x)/(10*width*width)), 1) + 1
@@ -102,16 +101,16 @@ func (p *peer) fitDynamics(x []float64, width int) error {
 	rows = lagged(x, width, p.order)
 	all = mat.NewDense(len(rows)/(size+width), size+width, rows)
 	weights, noise, err := leastSquares(all, width, p.order)
-	p.transition, p.noise, p.climate = mat.NewDense(size, size, nil), mat.NewDense(size, size, nil), mat.NewDense(size, size, nil)
-	p.transition.Copy(weights.T())
-	p.noise.Copy(noise)
+	p.move, p.shocks, p.start = mat.NewDense(size, size, nil), mat.NewDense(size, size, nil), mat.NewDense(size, size, nil)
+	p.move.Copy(weights.T())
+	p.shocks.Copy(noise)
 	for i := width; i < size; i++ {
-		p.transition.Set(i, i-width, 1)
+		p.move.Set(i, i-width, 1)
 	}
 	n, _ := all.Dims()
 	states := all.Slice(0, n, 0, size)
-	p.climate.Mul(states.T(), states)
-	p.climate.Scale(1/float64(n), p.climate)
+	p.start.Mul(states.T(), states)
+	p.start.Scale(1/float64(n), p.start)
 	return err
 }
 

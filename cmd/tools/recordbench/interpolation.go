@@ -31,16 +31,16 @@ func (k kernel) at(lag site) float64 {
 
 // learnInterpolation is optimal interpolation as analyses of sea temperature do it: a
 // fitted kernel, and the nearest observations in each direction on three days.
-func learnInterpolation(t *task) func(*test) (answer, error) {
+func learnInterpolation(t *task) filler {
 	c := fitClimate(t.history)
 	anomalies, kernels := c.anomalies(t.history).RawMatrix().Data, make([]kernel, len(t.history.names))
 	for v := range kernels {
 		kernels[v] = fitKernel(t.history, anomalies, v)
 	}
-	return func(one *test) (answer, error) {
-		r := one.observed
+	return func() (answer, error) {
+		r := t.given
 		seen, means := c.anomalies(r).RawMatrix().Data, c.means(r).RawMatrix().Data
-		locate := func(i int) site { return site{i / r.size(), i % r.cells() / len(r.longitude), i % len(r.longitude)} }
+		locate := func(i int) site { return site{i / r.size(), i % r.cells() / len(r.x), i % len(r.x)} }
 		// observed has the observations of each step and variable.
 		observed := make([][]observation, r.steps()*len(r.names))
 		for i, value := range seen {
@@ -48,8 +48,8 @@ func learnInterpolation(t *task) func(*test) (answer, error) {
 				observed[i/r.cells()] = append(observed[i/r.cells()], observation{locate(i), value})
 			}
 		}
-		var n normal
-		for _, i := range one.hidden() {
+		var a answer
+		for _, i := range t.hidden {
 			var near []observation
 			for lag, each := range [3]int{1, 3, 1} {
 				if layer := i/r.cells() + (lag-1)*len(r.names); layer >= 0 && layer < len(observed) {
@@ -58,11 +58,11 @@ func learnInterpolation(t *task) func(*test) (answer, error) {
 			}
 			mean, variance, err := kernels[i%r.size()/r.cells()].krige(near, locate(i), t.noise)
 			if err != nil {
-				return nil, err
+				return a, err
 			}
-			n.mean, n.variance = append(n.mean, means[i]+mean), append(n.variance, variance)
+			a.addNormal(means[i]+mean, variance)
 		}
-		return n, nil
+		return a, nil
 	}
 }
 
@@ -152,7 +152,7 @@ func fitKernel(r record, anomalies []float64, variable int) (best kernel) {
 
 // variogram returns half the mean squared difference of values a lag apart, and the mean square of those values.
 func variogram(r record, anomalies []float64, variable int, lag site) (half, square float64) {
-	rows, columns, n := len(r.latitude), len(r.longitude), 0.0
+	rows, columns, n := len(r.y), len(r.x), 0.0
 	offset := lag[0]*r.size() + lag[1]*columns + lag[2]
 	for step := range r.steps() - lag[0] {
 		for row := range rows - lag[1] {
