@@ -48,7 +48,7 @@ func (p Problem) check() error {
 		return fmt.Errorf("the observations were not compiled for the state of %s", p.System.Name)
 	}
 	for i := range p.Observations.Len() {
-		if !p.Observations.IsGaussian(i) {
+		if _, offset := p.Observations.Offset(i); !p.Observations.IsGaussian(i) && offset == 0 {
 			return fmt.Errorf("%w: observation %d is censored or heavy-tailed, and the classical methods take only Gaussian errors", ErrInapplicable, i+1)
 		}
 	}
@@ -83,6 +83,32 @@ func (p Problem) byStep() [][]int {
 		due[last] = append(due[last], i)
 	}
 	return due
+}
+
+// A reader evaluates observations on flat trajectories, and keeps its memory from one to the next.
+type reader struct {
+	set            *observe.Set
+	values, slopes []float64
+}
+
+// read returns the reading of observation i, where at gives the trajectory's value in a column.
+func (r *reader) read(i int, at func(column int) float64) float64 {
+	r.gather(i, at)
+	return r.set.Read(i, r.values, nil)
+}
+
+// linearise is read that also returns the derivative by the value of each entry of the observation's row.
+func (r *reader) linearise(i int, at func(column int) float64) (reading float64, slopes []float64) {
+	r.gather(i, at)
+	r.slopes = append(r.slopes[:0], r.values...)
+	return r.set.Read(i, r.values, r.slopes), r.slopes
+}
+
+func (r *reader) gather(i int, at func(column int) float64) {
+	r.values = r.values[:0]
+	for _, e := range r.set.Operator.Row(i) {
+		r.values = append(r.values, at(int(e.Column)))
+	}
 }
 
 // eachMember builds an ensemble whose members are independent jobs, on all cores.

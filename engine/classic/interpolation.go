@@ -34,25 +34,32 @@ func (c *Climate) Interpolate(ctx context.Context, p Problem) (tensor.Dense, err
 	}
 	slices.Sort(observed)
 	observed = slices.Compact(observed)
-	// Both divide the rows of A by their std, which makes R the identity.
+	operator, values := affineForm(set)
+	// Both divide the rows of A by their std and whiten them, which makes R the identity.
 	spread := func(w []float64, to []int) []float64 {
-		x := make([]float64, set.Operator.Columns)
+		x, w := make([]float64, operator.Columns), slices.Clone(w)
+		set.Whiten(w)
 		for i := range w {
-			scatter(x, set.Operator.Row(i), w[i]/set.Std[i])
+			scatter(x, operator.Row(i), w[i]/set.Std[i])
 		}
 		return c.multiply(x, observed, to)
 	}
 	gram := func(w []float64) []float64 {
-		x, product := spread(w, observed), slices.Clone(w)
+		x, product := spread(w, observed), make([]float64, len(w))
 		for i := range product {
-			product[i] += dot(set.Operator.Row(i), x) / set.Std[i]
+			product[i] = dot(operator.Row(i), x) / set.Std[i]
 		}
-		return product
+		set.Whiten(product)
+		return floats.AddTo(product, product, w)
 	}
 	return p.eachMember(ctx, func(ctx context.Context, _ int, dst []float32, rng *rand.Rand) error {
 		x, innovation := c.draw(set.Length, rng), make([]float64, set.Len())
 		for i := range innovation {
-			innovation[i] = (set.Value[i]-dot(set.Operator.Row(i), x))/set.Std[i] + rng.NormFloat64()
+			innovation[i] = (values[i] - dot(operator.Row(i), x)) / set.Std[i]
+		}
+		set.Whiten(innovation)
+		for i := range innovation {
+			innovation[i] += rng.NormFloat64()
 		}
 		w, err := conjugateGradients(ctx, gram, innovation)
 		if err == nil {
@@ -65,10 +72,46 @@ func (c *Climate) Interpolate(ctx context.Context, p Problem) (tensor.Dense, err
 // CheckLinear says whether optimal interpolation applies to the observations,
 // before any climate is computed.
 func CheckLinear(set *observe.Set) error {
-	if i := slices.IndexFunc(set.Response, func(f observe.Response) bool { return f != observe.Linear }); i >= 0 {
-		return fmt.Errorf("%w: optimal interpolation needs linear observations, and observation %d has the response %q", ErrInapplicable, i+1, set.Response[i])
+	for i, response := range set.Response {
+		switch {
+		case set.IsAffine(i):
+		case response == observe.OfFormula:
+			return fmt.Errorf("%w: optimal interpolation needs linear observations, and the formula of observation %d is not", ErrInapplicable, i+1)
+		default:
+			return fmt.Errorf("%w: optimal interpolation needs linear observations, and observation %d has the response %q", ErrInapplicable, i+1, response)
+		}
 	}
 	return nil
+}
+
+// affineForm restates observations that pass [CheckLinear] as A x = y.
+func affineForm(set *observe.Set) (a *tensor.Sparse, y []float64) {
+	a, y = tensor.NewSparse(set.Operator.Columns), slices.Clone(set.Value)
+	r := reader{set: set}
+	for i := range y {
+		constant, slopes := r.linearise(i, func(int) float64 { return 0 })
+		row := slices.Clone(set.Operator.Row(i))
+		for k := range row {
+			row[k].Weight = float32(slopes[k])
+		}
+		a.Append(row...)
+		y[i] -= constant
+	}
+	return a, y
+}
+
+func dot(row []tensor.Entry, x []float64) (sum float64) {
+	for _, e := range row {
+		sum += float64(e.Weight) * x[e.Column]
+	}
+	return sum
+}
+
+// scatter adds scale times a row to dst.
+func scatter(dst []float64, row []tensor.Entry, scale float64) {
+	for _, e := range row {
+		dst[e.Column] += scale * float64(e.Weight)
+	}
 }
 
 func (c *Climate) check(p Problem) error {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"sda/engine/observe"
@@ -32,7 +33,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// linearProblem has a point, a block and a difference in time among its observations.
+// linearProblem has a point, a block, a difference and a mean in time, a formula, and an instrument with an offset.
 func linearProblem(members int) Problem {
 	s := system.System{
 		Name: "conveyor", Layout: state.Layout{Variables: []string{"x"}, Grid: []int{3}, Periodic: []bool{true}},
@@ -43,6 +44,11 @@ func linearProblem(members int) Problem {
 		{Step: 2, Variable: "x1", Size: 2, Value: -0.7, Std: 0.3},
 		{Step: 3, Variable: "x1", Minus: new(1), Value: 1, Std: 0.6},
 		{Step: 3, Variable: "x2", Value: -1.5, Std: 0.4},
+		{Step: 0, Fraction: 0.25, Steps: 3, Variable: "x2", Value: 0.5, Std: 0.5},
+		{Step: 4, Variable: "2*x0 - x1/2 + 3", Value: 2, Std: 1},
+		{Step: 1, Variable: "x0", Value: 2.5, Std: 0.5, Instrument: "probe", OffsetStd: 1.5},
+		{Step: 4, Variable: "x2", Value: 1, Std: 0.4, Instrument: "probe", OffsetStd: 1.5},
+		{Step: 4, Variable: "x1", Value: 1.5, Std: 0.7, Instrument: "probe", OffsetStd: 1.5},
 	}
 	return Problem{System: s, Observations: must(observe.Compile(rows, s.Layout, 5)), Members: members, Seed: 1}
 }
@@ -59,17 +65,27 @@ func exactSmoother(set *observe.Set) (mean mat.VecDense, covariance mat.Dense) {
 			prior.Set(j, i, math.Pow(keep, float64(lag)))
 		}
 	}
-	for i := range set.Len() {
-		scatter(a.RawRowView(i), set.Operator.Row(i), 1)
+	innovation := floats.SubTo(make([]float64, set.Len()), set.Value, set.Predict(make([]float32, n)))
+	for column := range n {
+		unit := make([]float32, n)
+		unit[column] = 1
+		for i, y := range set.Predict(unit) {
+			a.Set(i, column, y-set.Value[i]+innovation[i])
+		}
 	}
 	var gram, gain, explained mat.Dense
 	gram.Product(a, prior, a.T())
 	for i, std := range set.Std {
 		gram.Set(i, i, gram.At(i, i)+std*std)
+		for j := range set.Len() {
+			_, u := set.Offset(i)
+			_, v := set.Offset(j)
+			gram.Set(i, j, gram.At(i, j)+u*std*v*set.Std[j])
+		}
 	}
 	must(0, gram.Inverse(&gram))
 	gain.Product(prior, a.T(), &gram)
-	mean.MulVec(&gain, mat.NewVecDense(set.Len(), set.Value))
+	mean.MulVec(&gain, mat.NewVecDense(set.Len(), innovation))
 	explained.Product(&gain, a, prior)
 	covariance.Sub(prior, &explained)
 	return mean, covariance

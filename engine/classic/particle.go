@@ -29,7 +29,7 @@ func ParticleFilter(ctx context.Context, p Problem, particles int) (ensemble ten
 	if err != nil {
 		return tensor.Dense{}, 0, err
 	}
-	tree := genealogy{size: p.System.Layout.Size(), count: particles, states: [][]float32{first}}
+	tree := genealogy{size: p.System.Layout.Size(), count: particles, states: [][]float32{first}, offsets: make([]offsetBelief, len(p.Observations.Instruments()))}
 	effective = float64(particles)
 	for step, due := range p.byStep() {
 		if step > 0 {
@@ -39,6 +39,7 @@ func ParticleFilter(ctx context.Context, p Problem, particles int) (ensemble ten
 		if len(due) > 0 {
 			weights, size := tree.weigh(p.Observations, due)
 			survivors, effective = resample(weights, rng), min(effective, size)
+			tree.passOnOffsets(survivors)
 		}
 		tree.survivors = append(tree.survivors, survivors)
 		if err := p.tick(ctx, step+1, p.Observations.Length); err != nil {
@@ -79,6 +80,39 @@ type genealogy struct {
 	size, count int
 	states      [][]float32 // [step][particle, state], before resampling
 	survivors   [][]int32   // [step][particle]; nil where nothing was observed
+	offsets     []offsetBelief
+}
+
+// An offsetBelief is the posterior of an instrument's offset, in units of its prior std, given
+// each particle's past. That is Gaussian, so the filter need not draw the offset.
+type offsetBelief struct {
+	// gained is the precision beyond the prior's 1, which is the same for all the particles.
+	gained float64
+	means  []float64
+}
+
+// absorb updates the belief with a reading that holds u times the offset, in units of its std.
+// It leaves each particle's misfit as a standard normal score, given that particle's past.
+func (b *offsetBelief) absorb(misfits []float64, u float64) {
+	if b.means == nil {
+		b.means = make([]float64, len(misfits))
+	}
+	deviation := math.Sqrt(1 + u*u/(1+b.gained))
+	b.gained += u * u
+	for particle, misfit := range misfits {
+		misfit += u * b.means[particle]
+		b.means[particle] -= u * misfit / (1 + b.gained)
+		misfits[particle] = misfit / deviation
+	}
+}
+
+// passOnOffsets gives each copy of a particle its source's beliefs.
+func (g *genealogy) passOnOffsets(survivors []int32) {
+	for _, belief := range g.offsets {
+		for place, before := 0, slices.Clone(belief.means); place < len(before); place++ {
+			belief.means[place] = before[survivors[place]]
+		}
+	}
 }
 
 // source returns the particle of a step whose copy took the given place.
@@ -104,25 +138,34 @@ func (g *genealogy) advance(p Problem, rng *rand.Rand) {
 	g.states = append(g.states, next)
 }
 
+// misfits returns by how many std each of the newest particles, with its ancestors, misses observation i.
+func (g *genealogy) misfits(set *observe.Set, i int) []float64 {
+	first, last := set.Steps(i)
+	misfits, line, r := make([]float64, g.count), make([]int, last+1-first), reader{set: set}
+	at := func(column int) float64 {
+		step := column / g.size
+		return float64(g.states[step][line[step-first]*g.size+column%g.size])
+	}
+	for particle := range misfits {
+		line[last-first] = particle
+		for step := last - 1; step >= first; step-- {
+			line[step-first] = g.source(step, line[step+1-first])
+		}
+		misfits[particle] = (r.read(i, at) - set.Value[i]) / set.Std[i]
+	}
+	return misfits
+}
+
 // weigh returns the newest particles' weights, which sum to 1, and their
 // effective number 1/Σw².
 func (g *genealogy) weigh(set *observe.Set, due []int) (weights []float64, effective float64) {
-	weights, sums := make([]float64, g.count), make([]float64, g.count)
+	weights = make([]float64, g.count)
 	for _, i := range due {
-		clear(sums)
-		for _, e := range set.Operator.Row(i) {
-			step, at := int(e.Column)/g.size, int(e.Column)%g.size
-			for particle := range sums {
-				ancestor := particle
-				for back := len(g.states) - 2; back >= step; back-- {
-					ancestor = g.source(back, ancestor)
-				}
-				sums[particle] += float64(e.Weight * g.states[step][ancestor*g.size+at])
-			}
+		misfits := g.misfits(set, i)
+		if instrument, u := set.Offset(i); u > 0 {
+			g.offsets[instrument].absorb(misfits, u)
 		}
-		for particle, sum := range sums {
-			y, _ := set.Response[i].At(sum)
-			misfit := (y - set.Value[i]) / set.Std[i]
+		for particle, misfit := range misfits {
 			weights[particle] -= min(misfit*misfit/2, math.MaxFloat32)
 		}
 	}

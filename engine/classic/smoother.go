@@ -40,6 +40,10 @@ func (s Smoother) Run(ctx context.Context, p Problem) (tensor.Dense, error) {
 	}
 	e := &swarm{Smoother: s, Problem: p, rng: seeded.New("smoother", p.Seed, 0), size: p.System.Layout.Size()}
 	e.values = make([]float64, p.Observations.Operator.Columns*s.Size)
+	e.offsets = make([]float64, len(p.Observations.Instruments())*s.Size)
+	for i := range e.offsets {
+		e.offsets[i] = e.rng.NormFloat64()
+	}
 	for step, due := range p.byStep() {
 		if err := e.forecast(ctx, step); err != nil {
 			return tensor.Dense{}, err
@@ -81,6 +85,8 @@ type swarm struct {
 	rng    *rand.Rand
 	size   int       // of a state
 	values []float64 // [step, state, member]
+	// offsets is [instrument, member], in units of their prior std. They are estimated like the states.
+	offsets []float64
 }
 
 // at returns every member's value at a column of the flat trajectory.
@@ -138,6 +144,13 @@ func (e *swarm) analyse(i int) {
 			}
 		}
 	}
+	// An offset has no place by which to localise it, so then only its own readings move it.
+	own, u := e.Observations.Offset(i)
+	for instrument := range e.Observations.Instruments() {
+		if x := e.offsets[instrument*e.Size:][:e.Size]; e.Radius == 0 || u > 0 && instrument == own {
+			floats.AddScaled(x, floats.Dot(x, anomalies), moves)
+		}
+	}
 }
 
 // innovate returns the members' predicted readings less their mean, and how
@@ -145,11 +158,12 @@ func (e *swarm) analyse(i int) {
 func (e *swarm) innovate(i int) (anomalies, moves []float64) {
 	set, n := e.Observations, float64(e.Size)
 	anomalies, moves = make([]float64, e.Size), make([]float64, e.Size)
-	for _, entry := range set.Operator.Row(i) {
-		floats.AddScaled(anomalies, float64(entry.Weight), e.at(int(entry.Column)))
+	r := reader{set: set}
+	for member := range anomalies {
+		anomalies[member] = r.read(i, func(column int) float64 { return e.values[column*e.Size+member] })
 	}
-	for member, z := range anomalies {
-		anomalies[member], _ = set.Response[i].At(z)
+	if instrument, u := set.Offset(i); u > 0 {
+		floats.AddScaled(anomalies, u*set.Std[i], e.offsets[instrument*e.Size:][:e.Size])
 	}
 	mean := floats.Sum(anomalies) / n
 	floats.AddConst(-mean, anomalies)

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"sda/engine/tensor"
@@ -147,27 +148,20 @@ func (c *cost) model(gradient, x []float64) (squares float64) {
 }
 
 func (c *cost) readings(gradient, x []float64) (squares float64) {
-	set := c.Observations
-	for i := range set.Len() {
-		row := set.Operator.Row(i)
-		y, slope := set.Response[i].At(dot(row, x))
-		z := (y-set.Value[i])/set.Std[i] - c.readingNoise[i]
-		squares += z * z
-		scatter(gradient, row, z*slope/set.Std[i])
+	set, at := c.Observations, func(column int) float64 { return x[column] }
+	r, z := reader{set: set}, make([]float64, set.Len())
+	for i := range z {
+		z[i] = (r.read(i, at) - set.Value[i]) / set.Std[i]
+	}
+	set.Whiten(z)
+	floats.Sub(z, c.readingNoise)
+	squares = floats.Dot(z, z)
+	set.Whiten(z) // The matrix is its own transpose.
+	for i := range z {
+		_, slopes := r.linearise(i, at)
+		for k, e := range set.Operator.Row(i) {
+			gradient[e.Column] += z[i] * slopes[k] / set.Std[i]
+		}
 	}
 	return squares
-}
-
-func dot(row []tensor.Entry, x []float64) (sum float64) {
-	for _, e := range row {
-		sum += float64(e.Weight) * x[e.Column]
-	}
-	return sum
-}
-
-// scatter adds scale times a row to dst.
-func scatter(dst []float64, row []tensor.Entry, scale float64) {
-	for _, e := range row {
-		dst[e.Column] += scale * float64(e.Weight)
-	}
 }

@@ -40,9 +40,10 @@ func (r Row) checkError() error {
 	return nil
 }
 
-// IsGaussian reports whether observation i is neither censored nor heavy-tailed.
+// IsGaussian reports whether observation i has a Gaussian error of its own: it is neither
+// censored nor heavy-tailed, and shares no offset with others.
 func (s *Set) IsGaussian(i int) bool {
-	return entryOrZero(s.Degrees, i) == 0 && entryOrZero(s.Censored, i) == Uncensored
+	return entryOrZero(s.Degrees, i) == 0 && entryOrZero(s.Censored, i) == Uncensored && entryOrZero(s.offsets, i).std == 0
 }
 
 // Misfit returns by how many std a reading misses observation i. On the right side of a

@@ -12,23 +12,35 @@ import (
 // be empty.
 func (s *Set) Apply(x *graph.Node) *graph.Node {
 	members := x.Dim(0)
-	y := graph.Reshape(graph.Sparse(s.Operator, graph.Reshape(x, members, -1, 1)), members, -1)
-	if slices.Contains(s.Response, Saturate) {
-		y = graph.Div(y, graph.Shift(graph.Mul(s.mask(Saturate), graph.Abs(y)), 1))
+	x = graph.Reshape(x, members, -1, 1)
+	y := graph.Sparse(s.Operator, x)
+	if len(s.formulas) > 0 {
+		y = s.applyFormulas(x, y)
 	}
-	if slices.Contains(s.Response, Absolute) {
-		y = graph.Add(y, graph.Mul(s.mask(Absolute), graph.Sub(graph.Abs(y), y)))
+	y = graph.Reshape(y, members, -1)
+	if saturates := s.mask(Saturate); slices.Contains(saturates.Data, 1) {
+		y = graph.Div(y, graph.Shift(graph.Mul(saturates, graph.Abs(y)), 1))
+	}
+	if isAbsolute := s.mask(Absolute); slices.Contains(isAbsolute.Data, 1) {
+		y = graph.Add(y, graph.Mul(isAbsolute, graph.Sub(graph.Abs(y), y)))
 	}
 	return y
 }
 
 // mask is 1 for the observations with response f.
 func (s *Set) mask(f Response) *graph.Node {
-	mask := tensor.Zeros(s.Len())
-	for i, response := range s.Response {
-		if response == f {
-			mask.Data[i] = 1
+	return s.column(func(i int) bool {
+		return s.Response[i] == f || s.Response[i] == OfFormula && s.formulas[i].response == f
+	})
+}
+
+// column is 1 for the observations that pass a test.
+func (s *Set) column(test func(i int) bool) *graph.Node {
+	column := tensor.Zeros(s.Len())
+	for i := range column.Data {
+		if test(i) {
+			column.Data[i] = 1
 		}
 	}
-	return graph.Constant(mask)
+	return graph.Constant(column)
 }

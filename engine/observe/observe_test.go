@@ -109,6 +109,17 @@ func TestBadRowsNameTheirPlaceAndCause(t *testing.T) {
 		{plate, observe.Row{Variable: "heat", Std: 1, X: 2, Size: 2}, "does not fit"},
 		{plate, observe.Row{Variable: "heat", Std: 1, Y: 4}, "outside the 3 by 4 grid"},
 		{flow, observe.Row{Variable: "u", Std: 1, Size: -1}, "size must be positive"},
+		{point, observe.Row{Variable: "a", Step: 3, Fraction: 0.5, Std: 1}, "step 3.5 is past the end"},
+		{point, observe.Row{Variable: "a", Step: 2, Steps: 3, Std: 1}, "3 steps from step 2 on go past the end"},
+		{point, observe.Row{Variable: "a", Steps: math.MaxInt, Std: 1}, "go past the end"},
+		{point, observe.Row{Variable: "a", Steps: -1, Std: 1}, "steps must be positive"},
+		{point, observe.Row{Variable: "a", Fraction: math.NaN(), Std: 1}, "the fraction of a step must be"},
+		{point, observe.Row{Variable: "a*d", Std: 1}, `formula "a*d": at character 3: unknown variable "d"; the model has a, b, c`},
+		{point, observe.Row{Variable: "depth (m)", Std: 1}, "Nor is it a variable: the model has a, b, c"},
+		{point, observe.Row{Variable: "a", Std: 1, Response: observe.OfFormula}, "unknown response"},
+		{point, observe.Row{Variable: "a", Std: 1, OffsetStd: 1}, "the name of the instrument"},
+		{point, observe.Row{Variable: "a", Std: 1, OffsetStd: -1, Instrument: "p"}, "offset must be positive"},
+		{point, observe.Row{Variable: "a", Std: 1, OffsetStd: 1, Instrument: "p", Degrees: 4}, "neither censored nor heavy-tailed"},
 		{flow, observe.Row{Variable: "u", Std: 1, Coarse: true}, "only vorticity"},
 	} {
 		if _, err := observe.Compile([]observe.Row{c.row}, c.layout, 4); err == nil || !strings.Contains(err.Error(), c.want) {
@@ -147,10 +158,11 @@ func TestResponseSlopes(t *testing.T) {
 func flowRow(t *rapid.T) observe.Row {
 	below := func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "n") }
 	r := observe.Row{
-		Step: below(3), Variable: []string{"u", "v", "vorticity"}[below(3)], X: below(8), Y: below(8), Size: below(9),
+		Step: below(3), Variable: []string{"u", "v", "vorticity", "u*v", "v*u", "sqrt(u^2+v^2)-vorticity"}[below(6)], X: below(8), Y: below(8), Size: below(9),
 		Response: []observe.Response{observe.Linear, observe.Saturate, observe.Absolute}[below(3)], Std: 1,
 	}
 	r.Coarse = r.Variable == "vorticity" && below(2) == 1
+	r.Steps, r.Sum, r.Fraction = below(3), below(2) == 1, 0.3*float64(below(2))
 	if below(2) == 1 {
 		r.Minus = new(below(3))
 	}
@@ -177,7 +189,8 @@ func TestAnyRowsReadTheSameInAGraph(t *testing.T) {
 				other = *rows[i].Minus
 			}
 			first, last := set.Steps(i)
-			if reach = max(reach, last); first != min(rows[i].Step, other) || last != max(rows[i].Step, other) {
+			further := max(rows[i].Steps, 1) - 1 + int(math.Ceil(rows[i].Fraction))
+			if reach = max(reach, last); first != min(rows[i].Step, other) || last != max(rows[i].Step, other)+further {
 				t.Errorf("row %d spans steps %d to %d", i, first, last)
 			}
 		}

@@ -26,10 +26,14 @@ func (s *Set) subset(indices []int, from, to int) *Set {
 		for _, e := range s.Operator.Row(i) {
 			entries = append(entries, tensor.Entry{Column: e.Column - int32(from*size), Weight: e.Weight})
 		}
-		part.add(entries, Row{
-			Response: s.Response[i], Value: s.Value[i], Std: s.Std[i],
-			Degrees: entryOrZero(s.Degrees, i), Censored: entryOrZero(s.Censored, i),
+		part.add(observation{
+			entries: entries, response: s.Response[i], value: s.Value[i], std: s.Std[i],
+			degrees: entryOrZero(s.Degrees, i), censored: entryOrZero(s.Censored, i),
+			formula: entryOrZero(s.formulas, i), offset: entryOrZero(s.offsets, i),
 		})
+	}
+	if len(part.offsets) > 0 {
+		part.instruments = s.instruments
 	}
 	return part
 }

@@ -66,7 +66,7 @@ type posterior struct {
 	shape    []int
 	known    *graph.Node
 	// These have an entry for each observation. Unit is the deviation of the
-	// variable observed, which turns physical units into standardised ones.
+	// quantity observed, which turns physical units into standardised ones.
 	value, std, unit []float64
 	// unlinked, if not empty, is 1 for the observations that are read before the link.
 	unlinked tensor.Dense
@@ -97,15 +97,31 @@ func newPosterior(problem Problem, members int) (*posterior, error) {
 // observe sets the observations that guide the trajectories: these, and the custom ones.
 func (p *posterior) observe(set *observe.Set) {
 	m := p.Model
-	p.Observations, p.value, p.std, p.unit, p.unlinked = set, slices.Clone(set.Value), slices.Clone(set.Std), nil, tensor.Dense{}
-	for i := range set.Len() {
-		p.unit = append(p.unit, m.Std[int(set.Operator.Row(i)[0].Column)%m.Layout.Size()/m.Layout.Cells()])
-	}
+	p.Observations, p.value, p.std, p.unlinked = set, slices.Clone(set.Value), slices.Clone(set.Std), tensor.Dense{}
+	p.unit = units(m, set)
 	p.unlinkObservations()
 	for _, c := range p.Custom {
 		p.value, p.std = append(p.value, c.Value...), append(p.std, c.Std...)
 		p.unit = append(p.unit, slices.Repeat([]float64{slices.Max(m.Std)}, len(c.Value))...)
 	}
+}
+
+// units returns the deviation of each observation's quantity.
+func units(m *model.Model, set *observe.Set) []float64 {
+	// A formula reads the variables after their links.
+	var typical, deviation []float64
+	for v, mean := range m.Mean {
+		typical, deviation = append(typical, m.Link(v, mean)), append(deviation, m.Deviation(v))
+	}
+	units := make([]float64, set.Len())
+	for i := range units {
+		if set.Response[i] == observe.OfFormula {
+			units[i] = set.Deviation(i, typical, deviation)
+		} else {
+			units[i] = set.Deviation(i, m.Mean, m.Std)
+		}
+	}
+	return units
 }
 
 // present counts the observations that guide, leaving out those of infinite std.
@@ -143,7 +159,7 @@ func (p *posterior) trim(x *graph.Node) *graph.Node {
 	return graph.Slice(x, 1, 0, p.Observations.Length)
 }
 
-// misfit returns (A(x) - y) / std, [member, observation].
+// misfit returns (A(x) - y) / std, [member, observation], whitened where errors are shared.
 func (p *posterior) misfit(x *graph.Node) *graph.Node {
 	physical := p.physical(x)
 	var readings []*graph.Node
@@ -154,7 +170,8 @@ func (p *posterior) misfit(x *graph.Node) *graph.Node {
 		readings = append(readings, graph.Reshape(c.Operator(physical), x.Dim(0), -1))
 	}
 	value := p.perObservation(func(i int) float64 { return p.value[i] })
-	return graph.Mul(graph.Sub(graph.Concat(1, readings...), value), p.perObservation(func(i int) float64 { return 1 / p.std[i] }))
+	precision := p.perObservation(func(i int) float64 { return 1 / p.std[i] })
+	return p.Observations.Whitened(graph.Mul(graph.Sub(graph.Concat(1, readings...), value), precision))
 }
 
 func (p *posterior) perObservation(at func(i int) float64) *graph.Node {

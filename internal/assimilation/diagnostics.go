@@ -26,11 +26,18 @@ func (p *Problem) misfit(drawn tensor.Dense) string {
 		sum          float64
 		count, worst int
 	}
-	squares, tallies := p.squaredMisfits(drawn), make([]tally, len(p.Model.Layout.Variables))
+	var tallies []tally
+	squares, byQuantity := p.squaredMisfits(drawn), map[string]int{}
 	for i, square := range squares {
-		// A flow's vorticity, which is no variable, counts with the first.
-		variable, _, _ := p.Model.Layout.Find(p.rowOf(i).Variable)
-		t := &tallies[variable]
+		// A formula, or a flow's vorticity, counts as a variable of its own.
+		name := p.rowOf(i).Variable
+		if variable, _, known := p.Model.Layout.Find(name); known {
+			name = p.Model.Layout.Variables[variable]
+		}
+		if _, isCounted := byQuantity[name]; !isCounted {
+			byQuantity[name], tallies = len(tallies), append(tallies, tally{})
+		}
+		t := &tallies[byQuantity[name]]
 		if t.count == 0 || square > squares[t.worst] {
 			t.worst = i
 		}
@@ -50,7 +57,7 @@ func (p *Problem) misfit(drawn tensor.Dense) string {
 	row := p.rowOf(worst)
 	text := fmt.Sprintf("the members miss the observations of %q by %.3g times their noise, most at %s", row.Variable, highest, p.locate(row))
 	if poor > 1 {
-		text += fmt.Sprintf(", and %d of the %d variables fit poorly", poor, len(tallies))
+		text += fmt.Sprintf(", and %d of the %d observed variables fit poorly", poor, len(tallies))
 	}
 	return text + "; check their units and std, as they may fit no plausible trajectory"
 }
@@ -60,13 +67,16 @@ func (p *Problem) squaredMisfits(drawn tensor.Dense) []float64 {
 	set, members := p.Posterior.Observations, drawn.Shape[0]
 	squares := make([]float64, set.Len())
 	for member := range members {
-		for i, y := range set.Predict(drawn.At(member).Data) {
-			misfit := set.Misfit(i, y)
+		for i, misfit := range set.Misfits(drawn.At(member).Data) {
 			squares[i] += misfit * misfit
 		}
 	}
+	var typical, deviation []float64
+	for v, mean := range p.Model.Prior.Mean {
+		typical, deviation = append(typical, p.Model.Prior.Link(v, mean)), append(deviation, p.Model.Prior.Deviation(v))
+	}
 	for i := range squares {
-		widening := max(1, resolution*p.Model.Prior.Deviation(p.variableOf(i))/set.Std[i])
+		widening := max(1, resolution*set.Deviation(i, typical, deviation)/set.Std[i])
 		squares[i] /= float64(members) * widening * widening
 	}
 	return squares
@@ -78,12 +88,6 @@ func (p *Problem) rowOf(i int) observe.Row {
 		i = p.stated[i]
 	}
 	return p.Observed.Rows[i]
-}
-
-// variableOf returns the prior's variable that an observation of the posterior reads.
-func (p *Problem) variableOf(i int) int {
-	layout := p.Model.Prior.Layout
-	return int(p.Posterior.Observations.Operator.Row(i)[0].Column) % layout.Size() / layout.Cells()
 }
 
 // strain says where the members stray most from the system's equations, if their [Strain] is above [poorStrain].

@@ -4,18 +4,25 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"sda/engine/observe"
 	"sda/engine/tensor"
 	"sda/internal/data/kind"
 	"sda/internal/data/result"
+	"sda/internal/formula"
 )
 
 // This file stands between the variables that are measured and those that the prior has learned; see package kind.
 
-// isPlain reports whether a row reads the value at one point and one time, and nothing else.
+// isPlain reports whether a row reads the value of a variable at one point and one time, and nothing else.
+func (m *Model) isPlain(r observe.Row) bool {
+	_, _, known := m.Layout.Find(r.Variable)
+	return known && isPlain(r)
+}
+
 func isPlain(r observe.Row) bool {
-	return r.Size <= 1 && r.Minus == nil && r.Response == observe.Linear && r.Censored == observe.Uncensored
+	return r.Size <= 1 && r.IsInstant() && r.Censored == observe.Uncensored
 }
 
 // indexOf returns the place of a plain row's cell in a flat trajectory of measured variables. The row must have been checked.
@@ -32,7 +39,7 @@ func (p *Problem) series(isWanted func(kind.Kind) bool) kind.Series {
 	}
 	s.Exact = slices.Repeat([]float64{math.NaN()}, p.Length*p.Model.Layout.Size())
 	for _, r := range p.Observed.Rows {
-		if !isPlain(r) {
+		if !p.Model.isPlain(r) {
 			continue
 		}
 		if v, i := p.Model.indexOf(r); isWanted(p.kinds.Kinds[v]) {
@@ -49,15 +56,16 @@ func (p *Problem) admit() {
 	reached := slices.Repeat([]float64{math.NaN()}, 2*layout.Size())
 	for _, r := range p.Observed.Rows {
 		v, _, known := layout.Find(r.Variable)
-		if !known || r.Minus != nil || r.Response != observe.Linear || r.Censored != observe.Uncensored {
+		if !known || r.Sum || r.Minus != nil || r.Response != observe.Linear || r.Censored != observe.Uncensored {
 			continue
 		}
 		highest, lowest := &reached[v*layout.Cells()], &reached[layout.Size()+v*layout.Cells()]
 		floor, ceiling := p.kinds.Kinds[v].Bounds()
-		if value := r.Value - 3*r.Std; value > ceiling {
+		margin := 3 * math.Hypot(r.Std, r.OffsetStd)
+		if value := r.Value - margin; value > ceiling {
 			*highest = value
 		}
-		if value := r.Value + 3*r.Std; value < floor {
+		if value := r.Value + margin; value < floor {
 			*lowest = value
 		}
 	}
@@ -80,13 +88,17 @@ func (p *Problem) encode() ([]observe.Row, error) {
 			rows, p.stated = append(rows, encoded), append(p.stated, i)
 		}
 		v, cell, known := p.Model.Layout.Find(r.Variable)
-		if !known { // It is a flow's vorticity.
+		if !known {
+			var err error
+			if r.Variable, err = p.encodeFormula(r); err != nil {
+				return nil, fmt.Errorf("%s: %w", placeOf(r), err)
+			}
 			rows, p.stated = append(rows, r), append(p.stated, i)
 			continue
 		}
 		r.X = max(r.X, cell)
 		switch k := p.kinds.Kinds[v]; {
-		case k.Form != kind.Plain && !isPlain(r):
+		case k.Form != kind.Plain && !p.Model.isPlain(r):
 			return nil, fmt.Errorf("%s: %q is %s, of which only the value at one point and one time can be observed", placeOf(r), r.Variable, k)
 		case k.Offset != 0 && r.Response != observe.Linear && r.Minus == nil:
 			return nil, fmt.Errorf("%s: the model has learned %q, so it cannot follow the response %q of %q", placeOf(r), names[v], r.Response, r.Variable)
@@ -102,11 +114,39 @@ func (p *Problem) encode() ([]observe.Row, error) {
 			}
 		case r.Minus != nil:
 			add(v, r.Value, r.Std)
+		case r.Sum:
+			add(v, r.Value-k.Offset*float64(max(r.Steps, 1)), r.Std)
 		default:
 			add(v, r.Value-k.Offset, r.Std)
 		}
 	}
 	return rows, nil
+}
+
+// encodeFormula returns a row's formula in the prior's variables. A flow's vorticity stays as it is.
+func (p *Problem) encodeFormula(r observe.Row) (string, error) {
+	f, err := r.Formula(p.Model.Layout)
+	if f == nil {
+		return r.Variable, err
+	}
+	encoded := slices.Clone(f.Names)
+	for i, name := range f.Names {
+		v, cell, known := p.Model.Layout.Find(name)
+		if !known {
+			continue
+		}
+		k, learned := p.kinds.Kinds[v], p.Model.Prior.Layout.Variables[v]
+		if k.Form != kind.Plain {
+			return "", fmt.Errorf("%q is %s, which cannot be part of a formula", name, k)
+		}
+		if cell >= 0 {
+			learned += strconv.Itoa(cell)
+		}
+		if encoded[i] = formula.Quote(learned); k.Offset != 0 {
+			encoded[i] = fmt.Sprintf("(%s + %v)", encoded[i], k.Offset)
+		}
+	}
+	return f.Substitute(func(i int) string { return encoded[i] }), nil
 }
 
 // A limit is a bound on one value of a flat trajectory of measured variables.
@@ -120,12 +160,12 @@ type limit struct {
 func (p *Problem) findLimits() (limits []limit) {
 	for _, r := range p.Observed.Rows {
 		side := r.Censored
-		if r.Censored = observe.Uncensored; side == observe.Uncensored || !isPlain(r) || r.Corners != nil {
+		if r.Censored = observe.Uncensored; side == observe.Uncensored || !p.Model.isPlain(r) || r.Corners != nil {
 			continue
 		}
 		v, index := p.Model.indexOf(r)
-		switch _, _, known := p.Model.Layout.Find(r.Variable); {
-		case !known || r.Std > p.Model.noise[v]:
+		switch {
+		case r.Std > p.Model.noise[v]:
 		case side == observe.Below:
 			limits = append(limits, limit{index, math.Inf(-1), r.Value})
 		default:

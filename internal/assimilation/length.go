@@ -29,7 +29,7 @@ func (r Request) length(observed *obsfile.File) (int, error) {
 		length = max(length, r.Model.Prior.Window)
 	}
 	err = limits.Range("the length", length, limits.Length)
-	if i := slices.IndexFunc(observed.Rows, func(r observe.Row) bool { return r.Step >= limits.Length }); i >= 0 {
+	if i := slices.IndexFunc(observed.Rows, func(r observe.Row) bool { return observe.Span([]observe.Row{r}) > limits.Length }); i >= 0 {
 		err = fmt.Errorf("%s: %w", placeOf(observed.Rows[i]), err)
 	}
 	return length, err

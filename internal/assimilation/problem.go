@@ -150,7 +150,7 @@ func (m *Model) CheckSize(members, length int) error {
 // noteNegatives points out the first value that no member can reach.
 func (m *Model) noteNegatives(rows []observe.Row) []string {
 	for _, r := range rows {
-		if r.Value >= -3*r.Std || r.Minus != nil || r.Censored == observe.Above {
+		if r.Value >= -3*math.Hypot(r.Std, r.OffsetStd) || r.Minus != nil || r.Censored == observe.Above {
 			continue
 		}
 		if v, _, ok := m.Layout.Find(r.Variable); ok && m.NonNegative[v] {

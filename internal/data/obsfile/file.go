@@ -6,7 +6,7 @@
 //	step,variable,value,std
 //	0,a,-4.1,0.4
 //
-// with the optional columns x, y, size, coarse, minus and response for the other
+// with the optional columns x, y, size, steps, minus and so on for the other
 // fields of [observe.Row]. A series has a row for each time and a column for
 // each variable, like the table that the model was trained on; its empty cells
 // are the unknowns.

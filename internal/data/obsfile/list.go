@@ -47,6 +47,27 @@ func (l *list) wholes(name string) []float64 {
 	return values
 }
 
+// fractionalSteps is numbers for the column of steps.
+func (l *list) fractionalSteps() []float64 {
+	steps := l.numbers("step")
+	for i, step := range steps {
+		if math.Abs(step) >= math.MaxInt32 {
+			l.fail(i, "step must be below 2^31, not %v", step)
+		}
+	}
+	return steps
+}
+
+// splitStep returns the step before a time, and the fraction of a step that has passed since.
+func splitStep(time float64) (step int, fraction float64) {
+	// A step that was computed, such as 1.2/0.4, may miss the whole number by a rounding error.
+	const rounding = 1e-6
+	if nearest := math.Round(time); !(math.Abs(time-nearest) > rounding) {
+		return whole(nearest), 0
+	}
+	return int(math.Floor(time)), time - math.Floor(time)
+}
+
 func (l *list) text(row, column int) string {
 	if column < 0 {
 		return ""
@@ -81,7 +102,7 @@ func (f *File) readList(t *table.Table, o Options) error {
 	if o.StdIsDefault {
 		o.Std = nil
 	}
-	if err := f.checkHeader(t, o); err != nil {
+	if err := f.checkHeader(l, o); err != nil {
 		return err
 	}
 	steps, xs, ys := f.steps(l, o), l.wholes("x"), l.wholes("y")
@@ -96,7 +117,8 @@ func (f *File) readList(t *table.Table, o Options) error {
 			l.fail(i, "the step is missing")
 		}
 		r := operators(i)
-		r.Step, r.Variable, r.Value, r.Std, r.Place = whole(steps[i]), l.text(i, variable), values[i], stds[i], t.Place(i)
+		r.Step, r.Fraction = splitStep(steps[i])
+		r.Variable, r.Value, r.Std, r.Place = l.text(i, variable), values[i], stds[i], t.Place(i)
 		if err := f.complete(&r, xs[i], ys[i], mask, o); err != nil {
 			if doubt := t.Trust(r.Variable); doubt != nil {
 				return doubt
@@ -111,20 +133,35 @@ func (f *File) readList(t *table.Table, o Options) error {
 	return l.err
 }
 
+// operatorColumns are the optional columns that say how a row was measured, however it is placed.
+var operatorColumns = []string{"size", "steps", "aggregate", "coarse", "minus", "response", "degrees", "censored", "offset_std"}
+
+// usesInstruments reports whether the column of instruments matters, which it does only for their offsets.
+func (l *list) usesInstruments() bool { return l.Find("offset_std") >= 0 }
+
 // operators returns a function that gives a row with its optional columns read.
 func (l *list) operators() func(row int) observe.Row {
-	sizes, minus, coarse, response := l.wholes("size"), l.wholes("minus"), l.Find("coarse"), l.Find("response")
-	degrees, censored := l.numbers("degrees"), l.Find("censored")
+	sizes, steps, minus := l.wholes("size"), l.wholes("steps"), l.wholes("minus")
+	degrees, offsets := l.numbers("degrees"), l.numbers("offset_std")
+	coarse, response, censored := l.Find("coarse"), l.Find("response"), l.Find("censored")
+	aggregate, instrument := l.Find("aggregate"), l.Find("instrument")
 	return func(i int) observe.Row {
-		if sizes[i] <= 0 {
+		word := func(column int) string { return strings.ToLower(l.text(i, column)) }
+		switch {
+		case sizes[i] <= 0:
 			l.fail(i, "size must be positive, not %v", sizes[i])
+		case steps[i] <= 0:
+			l.fail(i, "steps must be positive, not %v", steps[i])
+		case !slices.Contains([]string{"", "mean", "sum"}, word(aggregate)):
+			l.fail(i, "aggregate must be mean or sum, not %q", l.text(i, aggregate))
 		}
 		r := observe.Row{
-			Size: whole(sizes[i]), Coarse: l.flag(i, coarse),
-			Response: observe.Response(strings.TrimPrefix(strings.ToLower(l.text(i, response)), "linear")),
+			Size: whole(sizes[i]), Steps: whole(steps[i]), Sum: word(aggregate) == "sum", Coarse: l.flag(i, coarse),
+			Response: observe.Response(strings.TrimPrefix(word(response), "linear")),
+			Degrees:  orZero(degrees[i]), Censored: observe.Side(word(censored)), OffsetStd: orZero(offsets[i]),
 		}
-		if r.Censored = observe.Side(strings.ToLower(l.text(i, censored))); !math.IsNaN(degrees[i]) {
-			r.Degrees = degrees[i]
+		if r.OffsetStd != 0 {
+			r.Instrument = l.text(i, instrument)
 		}
 		if !math.IsNaN(minus[i]) {
 			r.Minus = new(whole(minus[i]))
@@ -133,15 +170,17 @@ func (l *list) operators() func(row int) observe.Row {
 	}
 }
 
-func whole(v float64) int {
+func orZero(v float64) float64 {
 	if math.IsNaN(v) {
 		return 0
 	}
-	return int(v)
+	return v
 }
 
-func (f *File) checkHeader(t *table.Table, o Options) error {
-	required := []string{"step", "variable", "value", "std"}
+func whole(v float64) int { return int(orZero(v)) }
+
+func (f *File) checkHeader(l *list, o Options) error {
+	t, required := l.Table, []string{"step", "variable", "value", "std"}
 	for _, name := range required {
 		isReplaced := name == "step" && f.Timeline.Dated() && t.Find("time", "date") >= 0 || name == "std" && len(o.Std) > 0
 		if t.Find(name) < 0 && !isReplaced {
@@ -149,9 +188,15 @@ func (f *File) checkHeader(t *table.Table, o Options) error {
 				t.Name, max(1, t.HeaderLine), name, series.Quote(t.Header))
 		}
 	}
-	known := slices.Concat(required, []string{"x", "y", "size", "coarse", "minus", "response", "degrees", "censored", "time", "date"})
-	for _, axis := range f.Source.Axes {
-		known = append(known, table.Fold(axis.Name))
+	known := slices.Concat(required, []string{"x", "y"}, operatorColumns)
+	if l.usesInstruments() {
+		known = append(known, "instrument")
+	}
+	if dates := t.Find("time", "date"); dates >= 0 && t.Find("step") < 0 {
+		known = append(known, t.Header[dates])
+	}
+	for i, name := range known {
+		known[i] = table.Fold(name)
 	}
 	var unknown, seen []string
 	for _, name := range t.Header {
@@ -165,36 +210,61 @@ func (f *File) checkHeader(t *table.Table, o Options) error {
 		}
 	}
 	if len(unknown) > 0 {
-		f.Notes = append(f.Notes, fmt.Sprintf("%s: columns that are ignored: %s", t.Name, series.Quote(unknown)))
+		f.Notes = append(f.Notes, fmt.Sprintf("%s: columns that are ignored: %s; beside step, variable, value and std, a list may have x, y, %s and instrument",
+			t.Name, series.Quote(unknown), strings.Join(operatorColumns, ", ")))
 	}
 	return nil
 }
 
 // complete checks a row's variable, and fills in its cell and its noise.
 func (f *File) complete(r *observe.Row, x, y float64, mask []bool, o Options) error {
-	variable, cell, known := o.Layout.Find(r.Variable)
-	if !known {
+	variable, _, known := o.Layout.Find(r.Variable)
+	// Folding drops hyphens, and would take the formula u-v for a variable "uv".
+	if !known && !isFormula(*r, o) {
 		folded := table.Fold(r.Variable)
 		if variable = slices.IndexFunc(o.Layout.Variables, func(v string) bool { return table.Fold(v) == folded }); variable >= 0 {
 			r.Variable, known = o.Layout.Variables[variable], true
 		}
 	}
 	r.X, r.Y = whole(x), whole(y)
-	nx, ny := o.Layout.Extent()
-	isVorticity := o.Layout.IsFlow() && strings.EqualFold(r.Variable, "vorticity")
+	names := []string{r.Variable}
+	if formula, err := r.Formula(o.Layout); err != nil {
+		return err
+	} else if formula != nil {
+		names = formula.Names
+	}
+	for _, name := range names {
+		if err := checkCell(*r, name, x, y, mask, o); err != nil {
+			return err
+		}
+	}
 	switch {
-	case !known && !isVorticity:
-		return fmt.Errorf("unknown variable %q; the model has %s", r.Variable, o.Layout.Names())
+	case math.IsNaN(r.Std) && !known:
+		return errors.New("std is missing; only a variable of the model can take it from elsewhere")
+	case math.IsNaN(r.Std) && len(o.Std) == 0:
+		return fmt.Errorf("std is missing; fill it in, or use %s", advice.Setting("std"))
+	case math.IsNaN(r.Std):
+		r.Std, f.UsedStd = o.Std[variable], true
+	}
+	return nil
+}
+
+func isFormula(r observe.Row, o Options) bool {
+	formula, _ := r.Formula(o.Layout)
+	return formula != nil
+}
+
+// checkCell says whether a row has a cell at which the named variable can be read.
+func checkCell(r observe.Row, name string, x, y float64, mask []bool, o Options) error {
+	variable, cell, known := o.Layout.Find(name)
+	nx, ny := o.Layout.Extent()
+	switch {
 	case len(o.Layout.Grid) > 0 && cell < 0 && math.IsNaN(x):
 		return errors.New("x is missing; the model has a grid")
 	case len(o.Layout.Grid) > 1 && math.IsNaN(y):
 		return errors.New("y is missing; the model has a grid")
 	case known && r.Size <= 1 && r.X >= 0 && r.X < nx && r.Y >= 0 && r.Y < ny && mask[o.Layout.Index(variable, max(r.X, cell), r.Y)]:
-		return fmt.Errorf("cell (%d, %d) of %s is masked: it never had a value in training", r.X, r.Y, r.Variable)
-	case math.IsNaN(r.Std) && (len(o.Std) == 0 || !known):
-		return fmt.Errorf("std is missing; fill it in, or use %s", advice.Setting("std"))
-	case math.IsNaN(r.Std):
-		r.Std, f.UsedStd = o.Std[variable], true
+		return fmt.Errorf("cell (%d, %d) of %s is masked: it never had a value in training", r.X, r.Y, name)
 	}
 	return nil
 }
@@ -205,7 +275,7 @@ func (f *File) steps(l *list, o Options) []float64 {
 		if len(f.Source.Cycles) > 0 && o.Start == "" {
 			f.Notes = append(f.Notes, fmt.Sprintf("%s: step 0 is taken to be %s, just after the training data; %s sets another date", l.Name, f.Timeline.Label(0), advice.Setting("start")))
 		}
-		return l.wholes("step")
+		return l.fractionalSteps()
 	}
 	steps := make([]float64, l.Len())
 	dates, err := f.Timeline.Calendar.ParseColumn(l.Column(l.Find("time", "date")), o.Series.Order)
@@ -220,7 +290,23 @@ func (f *File) steps(l *list, o Options) []float64 {
 	for i, step := range f.stepsOf(times, o) {
 		steps[i] = float64(step)
 	}
+	f.noteTimesBetweenSteps(l, times, steps)
 	return steps
+}
+
+// noteTimesBetweenSteps says so if times were moved to the nearest step. That is no loss where a step stands for a whole day, or longer.
+func (f *File) noteTimesBetweenSteps(l *list, times, steps []float64) {
+	const negligible = 0.01 // of a step
+	t := f.Timeline
+	if t.Days() >= 1 || f.span() != nil {
+		return
+	}
+	for i, time := range times {
+		if math.Abs(time-t.At(int(steps[i]))) > negligible*t.Step {
+			f.Notes = append(f.Notes, fmt.Sprintf("%s: this time, and any other between two steps, is taken at the nearest; a fractional step would interpolate", l.Place(i)))
+			return
+		}
+	}
 }
 
 // stepsOf returns the step that each time belongs to. Unless the options give a start, the earliest becomes step 0.

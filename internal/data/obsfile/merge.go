@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"sda/engine/observe"
 	"sda/internal/data/grid"
 	"sda/internal/limits"
 )
@@ -24,9 +25,7 @@ func (f *File) Add(name string, other *File, haveDates bool) error {
 	}
 	f.Rows, f.Notes, f.UsedStd = append(f.Rows, other.Rows...), append(f.Notes, other.Notes...), f.UsedStd || other.UsedStd
 	if f.Length = max(f.Length, other.Length); f.Length > 0 {
-		for _, r := range f.Rows {
-			f.Length = max(f.Length, r.Step+1)
-		}
+		f.Length = max(f.Length, observe.Span(f.Rows))
 	}
 	if other.Frame != nil {
 		f.Frame = nil // No one table has the layout of the whole.

@@ -2,6 +2,7 @@ package obsfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -128,6 +129,9 @@ func (p *placer) place(point *Point) (bool, error) {
 		p.leave(*point, "outside the period", "its time is outside %s", advice.Setting("period"))
 		return false, nil
 	}
+	if formula, _ := point.Formula(p.o.Layout); formula != nil {
+		return p.placeFormula(point, formula.Names)
+	}
 	variable, between, ok, err := p.variableOf(*point)
 	if !ok || err != nil {
 		return false, err
@@ -144,14 +148,16 @@ func (p *placer) place(point *Point) (bool, error) {
 		}
 		if point.Minus != nil {
 			c.Offset = 0
+		} else if point.Sum {
+			c.Offset *= float64(max(point.Steps, 1))
 		}
 		// A marker is known by its number as it was written.
 		if spread, ok := p.spread(variable); !ok || !grid.IsMarker(point.Value) || !spread.Rejects(c.Apply(point.Value)) {
-			point.Value, point.Std = c.Apply(point.Value), point.Std*c.Scale
+			point.Value, point.Std, point.OffsetStd = c.Apply(point.Value), point.Std*c.Scale, point.OffsetStd*c.Scale
 		}
 	}
 	spread, isKnown := p.spread(variable)
-	isPlain := point.Minus == nil && point.Response == observe.Linear
+	isPlain := point.Minus == nil && point.Response == observe.Linear && !point.Sum
 	if isPlain && (isKnown && spread.Rejects(point.Value) || !isKnown && point.Value <= -999 && grid.IsMarker(point.Value)) {
 		far := "marks a gap"
 		if isKnown {
@@ -181,6 +187,20 @@ func (p *placer) place(point *Point) (bool, error) {
 	return true, nil
 }
 
+// placeFormula is place for a point that reads a formula of the named variables, in the model's units.
+func (p *placer) placeFormula(point *Point, names []string) (bool, error) {
+	if math.IsNaN(point.Std) {
+		return false, errors.New("std is missing, which a formula must have")
+	}
+	variable, _, _ := p.o.Layout.Find(names[0])
+	stencil, ok, err := p.stencilOf(*point, variable)
+	point.X, point.Y = stencil.X, stencil.Y
+	if ok && !stencil.IsCell() {
+		point.Corners = &stencil.Weights
+	}
+	return ok, err
+}
+
 func (p *placer) spread(variable int) (spread grid.Spread, isKnown bool) {
 	if files := p.Source.Files; files != nil && variable < len(files.Spreads) {
 		spread = files.Spreads[variable]
@@ -201,7 +221,8 @@ func (p *placer) variableOf(point Point) (variable int, between float64, ok bool
 	}
 	if !isFound {
 		if variable, _, ok = p.o.Layout.Find(point.Variable); !ok {
-			p.leave(point, "of other variables", "unknown variable %q; the model has %s", point.Variable, p.o.Layout.Names())
+			_, notAFormula := point.Formula(p.o.Layout)
+			p.leave(point, "of other variables", "%v", cmp.Or(notAFormula, fmt.Errorf("%s cannot be read at a station", point.Variable)))
 		}
 		return variable, 0, ok, nil
 	}
@@ -334,7 +355,7 @@ func (f *File) addMerged(name string, points []Point) {
 	for _, point := range points {
 		k := key{point.Step, point.Variable, point.At}
 		g := groups[k]
-		switch isPlain := point.Size <= 1 && point.Minus == nil && point.Response == observe.Linear && point.Censored == ""; {
+		switch isPlain := point.Size <= 1 && point.IsInstant() && point.Censored == ""; {
 		case !isPlain || math.IsNaN(point.Time) || g != nil && g.time == point.Time:
 			f.Rows = append(f.Rows, point.Row)
 			continue
@@ -361,6 +382,9 @@ func (f *File) addMerged(name string, points []Point) {
 func (f *File) fieldNamed(name string, o Options) (string, bool) {
 	if _, _, ok := f.Source.Files.Find(name); ok || slices.Contains(o.Layout.Variables, name) {
 		return name, true
+	}
+	if isFormula(observe.Row{Variable: name}, o) {
+		return name, false
 	}
 	folded := table.Fold(name)
 	for _, field := range f.Fields(o) {

@@ -193,7 +193,9 @@ func (s *stations) readPlaces() ([]Point, error) {
 	points := make([]Point, s.Len())
 	for i := range points {
 		points[i] = Point{Time: times[i], At: [2]float64{along[0][i], along[1][i]}, IsGlobal: s.isGlobal, Level: levels[i]}
-		if points[i].Step, points[i].Place = whole(steps[i]), s.Place(i); math.IsNaN(steps[i]) && math.IsNaN(times[i]) {
+		points[i].Step, points[i].Fraction = splitStep(steps[i])
+		points[i].Place = s.Place(i)
+		if math.IsNaN(steps[i]) && math.IsNaN(times[i]) {
 			points[i].Step = -1
 		}
 		if len(s.o.Layout.Grid) == 1 && !s.isGlobal {
@@ -252,7 +254,14 @@ func (s *stations) readLong(template []Point, value int) (points []Point) {
 	if variable < 0 && len(fields) > 1 && s.err == nil {
 		s.err = fmt.Errorf(`%s:%d: the column "variable" is missing; the model has %s`, s.Name, max(1, s.HeaderLine), s.o.Layout.Names())
 	}
-	for _, column := range []int{variable, units, s.find("size"), s.find("minus"), s.find("coarse"), s.find("response"), s.find("degrees"), s.find("censored")} {
+	columns := []int{variable, units}
+	for _, name := range operatorColumns {
+		columns = append(columns, s.Find(name))
+	}
+	if s.usesInstruments() {
+		columns = append(columns, s.Find("instrument"))
+	}
+	for _, column := range columns {
 		if column >= 0 {
 			s.used[column] = true
 		}
@@ -261,7 +270,8 @@ func (s *stations) readLong(template []Point, value int) (points []Point) {
 	stds, rows := s.take(s.find("std", "sd", "sigma", "error", "uncertainty")), s.operators()
 	for i, point := range template {
 		row := rows(i)
-		row.Step, row.Place, row.Value, row.Std, row.Variable = point.Step, point.Place, values[i], stds[i], fields[0].Name
+		row.Step, row.Fraction, row.Place = point.Step, point.Fraction, point.Place
+		row.Value, row.Std, row.Variable = values[i], stds[i], fields[0].Name
 		row.Censored = cmp.Or(sides[i], row.Censored)
 		if point.Row, point.Units = row, s.units[value]; variable >= 0 {
 			point.Variable, _ = s.f.fieldNamed(s.Cell(i, variable), s.o)

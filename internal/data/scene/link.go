@@ -25,7 +25,7 @@ const mostUnpacked = 32 << 20
 // The observations are JSON, compressed by zlib, in base64url. Those of an
 // unedited example are left out, since its name and Truth give them again.
 func (s Scene) Link() string {
-	parts := []string{"model=" + url.QueryEscape(s.Model), "v=" + strconv.Itoa(Version)}
+	parts := []string{"model=" + url.QueryEscape(s.Model), "v=" + strconv.Itoa(s.leastVersion())}
 	add := func(key string, value any) {
 		if text := fmt.Sprint(value); text != "" && text != "0" {
 			parts = append(parts, key+"="+url.QueryEscape(text))
@@ -51,7 +51,7 @@ func (s Scene) Link() string {
 // parts that it could read.
 func ParseLink(fragment string) (Scene, error) {
 	values, err := url.ParseQuery(strings.TrimPrefix(fragment, "#"))
-	s := Scene{Version: Version, Model: values.Get("model"), Example: values.Get("example"), Preset: values.Get("preset"), Start: values.Get("start")}
+	s := Scene{Version: 1, Model: values.Get("model"), Example: values.Get("example"), Preset: values.Get("preset"), Start: values.Get("start")}
 	unsigned := func(text string) (uint64, error) { return strconv.ParseUint(text, 10, 64) }
 	decimal := func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
 	err = errors.Join(err,
@@ -64,10 +64,10 @@ func ParseLink(fragment string) (Scene, error) {
 		read(values, "noise", &s.Noise, decimal),
 		read(values, "obs", &s.Observations, unpack))
 	if version := checkVersion(s.Version); version != nil {
-		return Scene{Version: Version, Model: s.Model}, version
+		return Scene{Version: 1, Model: s.Model}, version
 	}
 	if invalid := s.check(); invalid != nil {
-		return Scene{Version: Version, Model: s.Model, Observations: s.Observations}, invalid
+		return Scene{Version: 1, Model: s.Model, Observations: s.Observations}, invalid
 	}
 	return s, err
 }

@@ -3,7 +3,7 @@
 //
 // A scene has two forms. The JSON file is saved by the page and read by
 // `sda assimilate --obs`; the link is the part of the page's address after "#".
-// Both carry [Version].
+// Both carry a version.
 package scene
 
 import (
@@ -17,8 +17,9 @@ import (
 	"sda/internal/limits"
 )
 
-// Version is the format that this package writes, and the newest that it reads.
-const Version = 1
+// Version is the newest format that this package reads. Version 2 lets an observation lie between
+// steps, span several, or share an offset. A scene with none of those is written as version 1.
+const Version = 2
 
 // MostLevels bounds [Scene.Levels].
 const MostLevels = 4096
@@ -49,12 +50,22 @@ type Scene struct {
 
 // Encode returns the scene's file. It fails if a number is not finite.
 func (s Scene) Encode() ([]byte, error) {
-	s.Version = Version
+	s.Version = s.leastVersion()
 	if s.Observations == nil {
 		s.Observations = []observe.Row{}
 	}
 	data, err := json.MarshalIndent(s, "", " ")
 	return append(data, '\n'), err
+}
+
+// leastVersion returns the oldest format that holds the scene.
+func (s Scene) leastVersion() int {
+	for _, r := range s.Observations {
+		if r.Fraction != 0 || r.Steps != 0 || r.Sum || r.OffsetStd != 0 || r.Instrument != "" {
+			return 2
+		}
+	}
+	return 1
 }
 
 // Decode reads a scene's file. The name is for messages.

@@ -49,6 +49,21 @@ func TestVersion1StillReads(t *testing.T) {
 	}
 }
 
+func TestVersion2StillReads(t *testing.T) {
+	want := Scene{Version: 2, Model: "lorenz63", Seed: 1, Observations: []observe.Row{
+		{Step: 2, Fraction: 0.5, Steps: 4, Sum: true, Variable: "a*b", Value: 30, Std: 2, OffsetStd: 5, Instrument: "probe"},
+	}}
+	s, err := Decode("v2.json", contents(t, "v2.json"))
+	if err != nil || !reflect.DeepEqual(withoutPlaces(s), want) {
+		t.Errorf("the file gives %+v, %v", s, err)
+	}
+	for _, link := range []string{strings.TrimSpace(string(contents(t, "v2.link"))), want.Link()} {
+		if s, err = ParseLink(link); err != nil || !reflect.DeepEqual(s, want) {
+			t.Errorf("%s gives %+v, %v", link, s, err)
+		}
+	}
+}
+
 func TestBothFormsKeepEveryBit(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		s := frozen()
@@ -81,7 +96,7 @@ func TestErrorsNameTheirCause(t *testing.T) {
 	for text, want := range map[string]string{
 		`[1]`:                             "not a scene",
 		`{"model": "a"}`:                  `no "version"`,
-		`{"version": 2, "colour": 1}`:     "version 2",
+		`{"version": 3, "colour": 1}`:     "version 3",
 		`{"version": 1, "membres": 1}`:    "membres",
 		`{"version": 1, "members": -1}`:   "members must be",
 		`{"version": 1, "preset": "wet"}`: `preset "wet"`,
@@ -90,7 +105,7 @@ func TestErrorsNameTheirCause(t *testing.T) {
 			t.Errorf("%s: %v, want %q", text, err, want)
 		}
 	}
-	for link, want := range map[string]string{"v=2": "version 2", "seed=x": `"seed"`, "noise=NaN": "noise must", "length=99999999": "length must"} {
+	for link, want := range map[string]string{"v=3": "version 3", "seed=x": `"seed"`, "noise=NaN": "noise must", "length=99999999": "length must"} {
 		if _, err := ParseLink(link); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", link, err, want)
 		}

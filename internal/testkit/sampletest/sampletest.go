@@ -14,7 +14,7 @@ import (
 	"sda/internal/testkit/modeltest"
 )
 
-// Cases returns runs that between them use every kind of observation error, both
+// Cases returns runs that between them use every kind of observation error, a formula, both
 // samplers, a network that reads points, padding, placed noise and given starts.
 func Cases() []graphtest.Case {
 	const length, members = 3, 2
@@ -24,6 +24,8 @@ func Cases() []graphtest.Case {
 		{Step: 1, Variable: "q", Value: 1.5, Std: 0.3, Degrees: 3},
 		{Step: 2, Variable: "p", Value: -1, Std: 0.3, Censored: observe.Below},
 		{Step: 2, Variable: "q", Value: -40, Std: 0.1, Censored: observe.Above},
+		{Step: 0, Fraction: 0.5, Steps: 2, Variable: "p*q + log(1+q^2)", Value: 1, Std: 1, Instrument: "probe", OffsetStd: 1},
+		{Step: 0, Steps: 3, Sum: true, Variable: "q", Value: 2, Std: 1, Instrument: "probe", OffsetStd: 1},
 	}
 	run := func(name string, d model.Description, settings sample.Settings) graphtest.Case {
 		d.Layout.Variables, d.Window = []string{"p", "q"}, 4
