@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"sda/app/internal/draw"
+	"sda/internal/axis"
 )
 
 // A Chart is a map of Columns by Rows cells, on which contours are drawn.
@@ -37,7 +38,7 @@ const IsobarSpacing = 4
 func (ch Chart) levels() (levels []float64) {
 	if !ch.IsPressure {
 		// The values may pass the ends of the colours.
-		return draw.Ticks(2*ch.Low-ch.High, 2*ch.High-ch.Low, 30)
+		return axis.Ticks(2*ch.Low-ch.High, 2*ch.High-ch.Low, 30)
 	}
 	spacing := IsobarSpacing
 	if !ch.IsLarge {

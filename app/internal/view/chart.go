@@ -11,7 +11,7 @@ import (
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
 	"sda/engine/tensor"
-	"sda/internal/data/grid"
+	"sda/internal/axis"
 )
 
 // A chart is a map with an [atlas.Atlas]: it has coasts, degrees and contours. Air pressure is in hPa, with its highs and lows.
@@ -80,29 +80,20 @@ func (pl plane) contourField(trajectory tensor.Dense) contour.Field {
 	return pl.contours().Field(values)
 }
 
+const degreeDigits = 5
+
 // drawDegrees labels the axes, unless the grid is curvilinear.
 func (pl plane) drawDegrees(c draw.Canvas) {
 	lon, lat := pl.Atlas.Lon, pl.Atlas.Lat
 	if lon == nil {
 		return
 	}
-	for _, east := range draw.Ticks(slices.Min(lon), slices.Max(lon), pl.W/60) {
-		c.Text(degrees(grid.Turn(east), "E", "W"), pl.at(atlas.Locate(lon, east), 0).X, pl.Bottom()+11, pl.note(draw.Centre))
+	for _, east := range axis.Ticks(slices.Min(lon), slices.Max(lon), pl.W/60) {
+		c.Text(axis.Degrees(east, "EW", degreeDigits), pl.at(atlas.Locate(lon, east), 0).X, pl.Bottom()+11, pl.note(draw.Centre))
 	}
-	for _, north := range draw.Ticks(slices.Min(lat), slices.Max(lat), pl.H/50) {
-		c.Text(degrees(north, "N", "S"), pl.X-5, pl.at(0, atlas.Locate(lat, north)).Y, pl.note(draw.Right))
+	for _, north := range axis.Ticks(slices.Min(lat), slices.Max(lat), pl.H/50) {
+		c.Text(axis.Degrees(north, "NS", degreeDigits), pl.X-5, pl.at(0, atlas.Locate(lat, north)).Y, pl.note(draw.Right))
 	}
-}
-
-func degrees(angle float64, positive, negative string) string {
-	text := draw.Number(math.Abs(angle), 5) + "°"
-	switch {
-	case angle == 0 || math.Abs(angle) == 180:
-		return text
-	case angle < 0:
-		return text + negative
-	}
-	return text + positive
 }
 
 // When names the step shown. A day on a chart has no year, since the model knows only the season.
@@ -124,7 +115,7 @@ func (pl plane) describePlace(spot sketch.Spot) string {
 	x, y := int(math.Round(spot.X)), int(math.Round(spot.Y))
 	text, cell := pl.When(), x*pl.rows+y
 	if at := pl.Atlas.Position(x, y); !math.IsNaN(at.Lon + at.Lat) {
-		text += ", " + degrees(at.Lat, "N", "S") + " " + degrees(grid.Turn(at.Lon), "E", "W")
+		text += ", " + axis.Degrees(at.Lat, "NS", degreeDigits) + " " + axis.Degrees(at.Lon, "EW", degreeDigits)
 	}
 	if pl.Posterior.Count() > 0 && (pl.Masked == nil || !pl.Masked[cell]) {
 		text += ": " + pl.Amount(float64(pl.slice(trajectory(pl.Posterior.Members, pl.Member))[cell]), 4)

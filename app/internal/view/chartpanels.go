@@ -6,6 +6,7 @@ import (
 
 	"sda/app/internal/contour"
 	"sda/app/internal/draw"
+	"sda/internal/axis"
 )
 
 // drawChartPanels draws two small charts, and under them two pictures of where the members disagree.
@@ -46,7 +47,7 @@ func (p *Picture) drawChartPanels(c draw.Canvas, in draw.Rect) {
 	panel(0, 1, p.Amount(level/scale, 6)+" in each member").drawSpaghetti(c, level)
 	spread := panel(1, 1, "Where they disagree")
 	// Members that know nothing differ by about the variable's deviation, and by more at lively places.
-	ticks := append([]float64{scale * p.Model.Std[p.Variable]}, draw.Ticks(0, 2.5*scale*p.Model.Std[p.Variable], 8)...)
+	ticks := append([]float64{scale * p.Model.Std[p.Variable]}, axis.Ticks(0, 2.5*scale*p.Model.Std[p.Variable], 8)...)
 	widest := ticks[len(ticks)-1] / scale
 	c.Fill(new(draw.Path).Box(spread.Rect), p.Theme.Well)
 	if p.Posterior.Spread.Data != nil {
@@ -75,7 +76,7 @@ func (p *Picture) sharedLevel() float64 {
 		}
 		return contour.IsobarSpacing * math.Round(scale*mean/contour.IsobarSpacing)
 	}
-	if near := draw.Ticks(mean, mean+p.Model.Std[p.Variable], 5); len(near) > 0 {
+	if near := axis.Ticks(mean, mean+p.Model.Std[p.Variable], 5); len(near) > 0 {
 		return near[0]
 	}
 	return mean

@@ -14,6 +14,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/axis"
 	"sda/internal/data/calendar"
 )
 
@@ -166,7 +167,7 @@ func (p *Picture) title(room float64) draw.Font {
 
 // wholeTicks returns round indices below count, for an axis of some pixels.
 func wholeTicks(count int, pixels float64) []float64 {
-	return draw.Ticks(0, float64(count-1), min(math.Floor(pixels/60), float64(count-1)))
+	return axis.Ticks(0, float64(count-1), min(math.Floor(pixels/60), float64(count-1)))
 }
 
 func xy(x, y float64) draw.Point { return draw.Point{X: x, Y: y} }

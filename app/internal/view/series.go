@@ -9,6 +9,7 @@ import (
 	"sda/app/internal/sketch"
 	"sda/engine/observe"
 	"sda/engine/tensor"
+	"sda/internal/axis"
 )
 
 // MostLanes is the number of time series that are drawn at once.
@@ -68,7 +69,7 @@ func (l lane) line(trajectory tensor.Dense) *draw.Path {
 func (l lane) draw(c draw.Canvas) {
 	c.Fill(new(draw.Path).Box(l.Rect), l.Theme.Well.Faded(0.55))
 	rules := new(draw.Path)
-	for _, value := range draw.Ticks(l.low, l.high, clamp(l.H/28, 2.5, 4)) {
+	for _, value := range axis.Ticks(l.low, l.high, clamp(l.H/28, 2.5, 4)) {
 		at := l.at(0, value)
 		rules.Line(at, xy(l.Right(), at.Y))
 		font := l.note(draw.Right)

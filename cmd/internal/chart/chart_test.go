@@ -85,7 +85,7 @@ func TestMaskedCellsDoNotSetTheColours(t *testing.T) {
 
 func TestNamesStayTextInSVG(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "figure.SVG")
-	if err := waves(state.Layout{Variables: []string{"<script>&"}}, 2, 3, 1).Save(path); err != nil {
+	if err := waves(state.Layout{Variables: []string{"<script>&", "te\x01mp\xff\uffff"}}, 2, 3, 1).Save(path); err != nil {
 		t.Fatal(err)
 	}
 	data, _ := os.ReadFile(path)

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"sda/internal/axis"
 )
 
 // No scale of values comes near these two.
@@ -31,7 +33,7 @@ type scale struct {
 // valueScale spans all but the extreme values. It runs from blue to red if they
 // lie about evenly around zero, and otherwise from dark to light, as viridis does.
 func valueScale(values []float32) scale {
-	low, high := span(values)
+	low, high := axis.ColourRange(values)
 	if reach := max(high, -low); min(high, -low) >= 0.4*reach {
 		return scale{-reach, reach, shadesOf(moreland.SmoothBlueRed())}
 	}
@@ -40,7 +42,7 @@ func valueScale(values []float32) scale {
 
 // doubtScale runs from light at zero to dark at all but the largest values.
 func doubtScale(values []float32) scale {
-	_, high := span(values)
+	_, high := axis.ColourRange(values)
 	shades := evenShades(0x2c0b3f, 0x8c2369, 0xde5a3c, 0xf9b55a, 0xfdf3cf)
 	slices.Reverse(shades)
 	return scale{0, high, shades}
@@ -56,26 +58,6 @@ func directionScale(low, high float64) scale {
 	}
 	return s
 }
-
-// span returns the range of all but the extreme values, which is never empty.
-func span(values []float32) (low, high float64) {
-	sorted := slices.DeleteFunc(slices.Clone(values), func(v float32) bool { return !isFinite(float64(v)) })
-	if len(sorted) == 0 {
-		sorted = []float32{0}
-	}
-	slices.Sort(sorted)
-	tail := len(sorted) / 200
-	if sorted[tail] == sorted[len(sorted)-1-tail] {
-		tail = 0
-	}
-	low, high = float64(sorted[tail]), float64(sorted[len(sorted)-1-tail])
-	if low == high {
-		return low - max(1, math.Abs(low)), high + max(1, math.Abs(high))
-	}
-	return low, high
-}
-
-func isFinite(x float64) bool { return x-x == 0 }
 
 // evenShades passes through colours, given from dark to light, with a lightness that rises evenly.
 func evenShades(stops ...uint32) []color.RGBA {

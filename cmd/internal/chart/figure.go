@@ -3,6 +3,7 @@
 package chart
 
 import (
+	"bytes"
 	"fmt"
 	"image/color"
 	"io"
@@ -101,7 +102,25 @@ func (f Figure) Write(w io.Writer, name string) error {
 	for _, p := range panels {
 		p.Draw(draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: p.area.Min.Add(topLeft), Max: p.area.Max.Add(topLeft)}})
 	}
+	if _, isSVG := canvas.(*vgsvg.Canvas); isSVG {
+		return writeXML(w, canvas)
+	}
 	_, err := canvas.WriteTo(w)
+	return err
+}
+
+// writeXML replaces what XML forbids even when escaped, and a user's names may hold: control characters and bytes that are not UTF-8.
+func writeXML(w io.Writer, document io.WriterTo) error {
+	var text bytes.Buffer
+	if _, err := document.WriteTo(&text); err != nil {
+		return err
+	}
+	_, err := w.Write(bytes.Map(func(r rune) rune {
+		if r < ' ' && !strings.ContainsRune("\t\n\r", r) || r == 0xfffe || r == 0xffff {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text.Bytes()))
 	return err
 }
 

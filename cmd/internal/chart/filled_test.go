@@ -97,7 +97,7 @@ func TestADirectionIsCentredAndItsBandWraps(t *testing.T) {
 	fill := record.Fill{Mean: 5, Low: 340, High: 30}
 	trace := h.newTrace(0, h.centredCircle(0), stretch{0, 3}, 100)
 	h.add(trace, 1, []record.Fill{fill})
-	if band := trace.bins[1].band; band.last-band.first != 50 || h.circle(0).width(fill) != 50 {
+	if band := trace.bins[1].band; band.Last-band.First != 50 || h.circle(0).width(fill) != 50 {
 		t.Errorf("a band from 340 to 30 is drawn as %+v on %+v", band, trace.circle)
 	}
 }
@@ -107,31 +107,6 @@ func TestASuspectDoesNotSetTheAxis(t *testing.T) {
 	f.Data.Runs[0].States.Data[9], f.Suspects = 6553.5, [][2]int{{9, 0}}
 	if text, _ := words(t, f.Write); !strings.Contains(text, "suspect") || !strings.Contains(text, "variable 1") || strings.Contains(text, "000\n") {
 		t.Errorf("the labels are %q", text)
-	}
-}
-
-func TestTimeTicksAreRoundDatesInTheirPlaces(t *testing.T) {
-	monthly := calendar.Timeline{Interval: calendar.Interval{Unit: calendar.Months, Step: 1}, Calendar: calendar.Days360}
-	for want, c := range map[string]struct {
-		timeline calendar.Timeline
-		steps    int
-	}{
-		"0 00:00|31 Dec 2020, 12 12:00, 24 00:00|1 Jan 2021, 36 12:00": {every(3600, 2020, 12, 31), 48},
-		"2 21 Feb|2020, 11 1 Mar, 21 11 Mar":                           {every(calendar.Day, 2020, 2, 19), 30},
-		"17 Jan|2021, 107 Apr, 198 Jul, 290 Oct":                       {every(calendar.Day, 2020, 12, 15), 365},
-		"0 1970, 60 1975, 120 1980":                                    {monthly, 150},
-		"0 0, 5 5, 10 10":                                              {calendar.Counting(), 12},
-	} {
-		var got []string
-		for _, tick := range timeTicks(c.timeline, 0, c.steps, 4) {
-			got = append(got, fmt.Sprint(tick.Value, " ", strings.ReplaceAll(tick.Label, "\n", "|")))
-		}
-		if strings.Join(got, ", ") != want {
-			t.Errorf("got %q, want %s", got, want)
-		}
-	}
-	if ticks := roundTicks(5812345.66, 5812345.72); len(ticks) < 3 || ticks[0].Label == ticks[1].Label {
-		t.Errorf("a small range far from zero has the ticks %v", ticks)
 	}
 }
 

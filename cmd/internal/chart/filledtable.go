@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"sda/internal/axis"
 	"sda/internal/data/grid"
 )
 
@@ -96,7 +97,7 @@ func (h history) centredCircle(variable int) circle {
 	}
 	var values []float64
 	for step := range h.steps {
-		if v := h.measured(step, variable); isFinite(v) {
+		if v := h.measured(step, variable); axis.IsFinite(v) {
 			values = append(values, v)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 	"sort"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -15,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"sda/engine/state"
+	"sda/internal/axis"
 	"sda/internal/coast"
 	"sda/internal/data/calendar"
 	"sda/internal/data/grid"
@@ -32,14 +32,14 @@ type ruler struct {
 }
 
 // newRuler numbers the cells if the axis has no coordinates.
-func newRuler(axes []series.Axis, axis, cells int) ruler {
+func newRuler(axes []series.Axis, which, cells int) ruler {
 	r, centres := ruler{name: "cell", cells: make([]int, cells)}, make([]float64, cells)
 	for i := range cells {
 		r.cells[i], centres[i] = i, float64(i)
 	}
-	if axis < len(axes) && len(axes[axis].Values) == cells && !slices.ContainsFunc(axes[axis].Values, func(v float64) bool { return !isFinite(v) }) {
-		r.name, r.units, r.signs = axes[axis].Name, axes[axis].Units, compassSigns(axes[axis])
-		copy(centres, axes[axis].Unwrapped().Values)
+	if which < len(axes) && len(axes[which].Values) == cells && !slices.ContainsFunc(axes[which].Values, func(v float64) bool { return !axis.IsFinite(v) }) {
+		r.name, r.units, r.signs = axes[which].Name, axes[which].Units, compassSigns(axes[which])
+		copy(centres, axes[which].Unwrapped().Values)
 	}
 	if slices.Contains([]string{"m", "metre", "meter", "metres", "meters"}, r.units) && slices.Max(centres)-slices.Min(centres) > 2e4 {
 		for i := range centres {
@@ -83,28 +83,24 @@ func (r ruler) sample(n int) []int {
 }
 
 // mark gives an axis the ruler's ticks, at least spacing apart along length.
-func (r ruler) mark(axis *plot.Axis, length, spacing vg.Length) {
+func (r ruler) mark(along *plot.Axis, length, spacing vg.Length) {
 	low, high := r.ends()
-	least := (high - low) / max(2, float64(length/spacing))
-	if r.signs == "" {
-		axis.Label.Text, axis.Tick.Marker = label(r.name, r.units), plot.ConstantTicks(ticksEvery(roundStep(least), low, high))
-		return
-	}
-	step := roundStep(least)
-	if least > 10 {
-		step = atLeast(min(least, 180), 15, 20, 30, 60, 90, 180)
-	}
-	ticks := ticksEvery(step, low, high)
-	for i, tick := range ticks {
-		degrees := math.Remainder(tick.Value, 360)
-		ticks[i].Label = strconv.FormatFloat(math.Abs(degrees), 'g', 8, 64) + "°"
-		if degrees > 0 && degrees < 180 {
-			ticks[i].Label += r.signs[:1]
-		} else if degrees < 0 && degrees > -180 {
-			ticks[i].Label += r.signs[1:]
+	count := max(2, float64(length/spacing))
+	values := axis.Ticks(low, high, count)
+	if least := (high - low) / count; r.signs != "" && least > 10 {
+		if wide := axis.Multiples(axis.AtLeast(min(least, 180), 15, 20, 30, 60, 90, 180), low, high); len(wide) > 1 {
+			values = wide
 		}
 	}
-	axis.Tick.Marker = plot.ConstantTicks(ticks)
+	ticks := labelled(values)
+	if r.signs == "" {
+		along.Label.Text = label(r.name, r.units)
+	} else {
+		for i, tick := range ticks {
+			ticks[i].Label = axis.Degrees(tick.Value, r.signs, 8)
+		}
+	}
+	along.Tick.Marker = plot.ConstantTicks(ticks)
 }
 
 // pixels returns the pixels along a length.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"sda/internal/axis"
 	"sda/internal/data/grid"
 )
 
@@ -17,7 +18,7 @@ type mesh struct {
 func newMesh(m *grid.Mesh) mesh {
 	var east, north float64
 	for _, lon := range m.Lon {
-		if sin, cos := math.Sincos(float64(lon) * math.Pi / 180); isFinite(sin) {
+		if sin, cos := math.Sincos(float64(lon) * math.Pi / 180); axis.IsFinite(sin) {
 			east, north = east+sin, north+cos
 		}
 	}
@@ -31,17 +32,17 @@ func (m mesh) at(cell int) (lon, lat float64) {
 
 // rulers returns the ranges of longitude and latitude, and whether they have an area.
 func (m mesh) rulers() (x, y ruler, ok bool) {
-	var lons, lats outline
+	var lons, lats axis.Extent
 	for cell := range m.Lon {
 		lon, lat := m.at(cell)
-		lons.add(lon)
-		lats.add(lat)
+		lons.Add(lon)
+		lats.Add(lat)
 	}
-	spanning := func(o outline, cells int, signs string) ruler {
-		room := (o.high - o.low) / float64(2*cells)
-		return ruler{cells: []int{0}, edges: []float64{o.low - room, o.high + room}, signs: signs}
+	spanning := func(o axis.Extent, cells int, signs string) ruler {
+		room := (o.High - o.Low) / float64(2*cells)
+		return ruler{cells: []int{0}, edges: []float64{o.Low - room, o.High + room}, signs: signs}
 	}
-	return spanning(lons, min(m.NX, m.NY), "EW"), spanning(lats, min(m.NX, m.NY), "NS"), lons.low < lons.high && lats.low < lats.high
+	return spanning(lons, min(m.NX, m.NY), "EW"), spanning(lats, min(m.NX, m.NY), "NS"), lons.Low < lons.High && lats.Low < lats.High
 }
 
 // sample returns the nearest cell to each pixel [x, y], or -1 outside the grid.
@@ -68,7 +69,7 @@ func (m mesh) sample(x, y ruler, width, height int) []int {
 			return least
 		}
 		reach := max(0.75, 0.6*math.Hypot(spacing(m.NY, cell/m.NY, m.NX), spacing(1, cell%m.NY, m.NY)))
-		if !isFinite(reach) {
+		if !axis.IsFinite(reach) {
 			continue
 		}
 		for i := max(0, int(px-reach)); i <= min(width-1, int(px+reach)); i++ {

@@ -3,13 +3,12 @@ package chart
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
-	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
+	"sda/internal/axis"
 	"sda/internal/data/calendar"
 )
 
@@ -17,7 +16,11 @@ import (
 // Its coordinate is the step.
 func timeAxis(p *plot.Plot, t calendar.Timeline, from, to int, width vg.Length) {
 	p.X.Min, p.X.Max = float64(from)-0.5, float64(to)-0.5
-	p.X.Tick.Marker = plot.ConstantTicks(timeTicks(t, from, to, max(2, float64(width/48))))
+	var ticks plot.ConstantTicks
+	for _, tick := range axis.Times(t, from, to, max(2, float64(width/48))) {
+		ticks = append(ticks, plot.Tick{Value: tick.Step, Label: strings.TrimSpace(tick.Label + "\n" + tick.Rest)})
+	}
+	p.X.Tick.Marker = ticks
 }
 
 func timeLabel(t calendar.Timeline) string {
@@ -35,89 +38,6 @@ func stepName(t calendar.Timeline, step int) string {
 		return strings.TrimSuffix(t.Label(step), ":00")
 	}
 	return timeLabel(t) + " " + t.Label(step)
-}
-
-// timeTicks marks at most about n round times. A label's second line gives the
-// rest of the date, at the first tick and wherever that changes.
-func timeTicks(t calendar.Timeline, from, to int, n float64) []plot.Tick {
-	first, last := t.At(from), t.At(to-1)
-	if first == last {
-		return []plot.Tick{{Value: float64(from), Label: t.Label(from)}}
-	}
-	var ticks []plot.Tick
-	if least := max((last-first)/n, 0.9*(t.At(from+1)-first)); t.Dated() {
-		ticks = dateTicks(t.Calendar, first, last, least)
-	} else {
-		ticks = ticksEvery(roundStep(least), first, last)
-	}
-	for i, tick := range ticks {
-		step := t.Nearest(tick.Value)
-		ticks[i].Value = float64(step) + (tick.Value-t.At(step))/(t.At(step+1)-t.At(step))
-	}
-	return ticks
-}
-
-// dateTicks marks round instants that are at least about least seconds apart.
-func dateTicks(c calendar.Calendar, first, last, least float64) []plot.Tick {
-	var ticks []plot.Tick
-	var previous string
-	add := func(instant float64, name func(calendar.Date) (short, rest string)) {
-		if instant < first || instant > last {
-			return
-		}
-		short, rest := name(c.Date(instant))
-		if rest != previous {
-			short += "\n" + rest
-		}
-		ticks, previous = append(ticks, plot.Tick{Value: instant, Label: short}), rest
-	}
-	month := func(d calendar.Date) string { return time.Month(d.Month).String()[:3] }
-	seconds := atLeast(least, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 2*3600, 3*3600, 6*3600, 12*3600)
-	days := int(atLeast(least/calendar.Day, 1, 2, 3, 5, 10, 15))
-	if seconds > 0 {
-		if least < 0.5 {
-			seconds = roundStep(least)
-		}
-		for i := range int((last-first)/seconds) + 1 {
-			add((math.Ceil(first/seconds)+float64(i))*seconds, func(d calendar.Date) (string, string) {
-				clock := d.Clock()
-				if seconds >= 60 {
-					clock = clock[:5]
-				}
-				return clock, fmt.Sprint(d.Day, " ", month(d), " ", d.Year)
-			})
-		}
-		return ticks
-	}
-	months := int(atLeast(least/(31*calendar.Day), 1, 2, 3, 6))
-	if months == 0 {
-		months = 12 * int(max(1, roundStep(least/(366*calendar.Day))))
-	}
-	start, end := c.Date(first), c.Date(last)
-	for m := (start.Year*12 + start.Month - 1) / months * months; m < end.Year*12+end.Month; m += months {
-		d := calendar.Date{Year: m / 12, Month: m%12 + 1, Day: 1}
-		switch {
-		case days > 0:
-			for ; d.Day+days/2 <= c.MonthDays(d.Year, d.Month); d.Day += days {
-				add(c.Instant(d), func(d calendar.Date) (string, string) { return fmt.Sprint(d.Day, " ", month(d)), strconv.Itoa(d.Year) })
-			}
-		case months < 12:
-			add(c.Instant(d), func(d calendar.Date) (string, string) { return month(d), strconv.Itoa(d.Year) })
-		default:
-			add(c.Instant(d), func(d calendar.Date) (string, string) { return strconv.Itoa(d.Year), "" })
-		}
-	}
-	return ticks
-}
-
-// atLeast returns the first choice that reaches least, or 0.
-func atLeast(least float64, choices ...float64) float64 {
-	for _, choice := range choices {
-		if choice >= least {
-			return choice
-		}
-	}
-	return 0
 }
 
 // duration names the length of some steps, as in "14 hours".

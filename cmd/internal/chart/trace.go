@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"sda/internal/axis"
 	"sda/internal/data/record"
 )
 
@@ -31,27 +32,11 @@ func suspectGlyph() draw.GlyphStyle {
 
 func truthStyle() draw.LineStyle { return draw.LineStyle{Color: ink(1, 255), Width: 0.7} }
 
-// An outline is all that shows of some consecutive values within one pixel's width.
-type outline struct {
-	count                  int
-	first, low, high, last float64
-}
-
-func (o *outline) add(v float64) {
-	if !isFinite(v) {
-		return
-	}
-	if o.count == 0 {
-		o.first, o.low, o.high = v, v, v
-	}
-	o.count, o.low, o.high, o.last = o.count+1, min(o.low, v), max(o.high, v), v
-}
-
 // A bin is a few consecutive steps of a trace.
 type bin struct {
-	measured, filled, truth outline
+	measured, filled, truth axis.Extent
 	// band has the ends of the bands, each fill's low end first.
-	band outline
+	band axis.Extent
 	// gaps counts the steps that have a fill and no sound measurement.
 	gaps int
 }
@@ -101,18 +86,18 @@ func (h history) add(t *trace, step int, fills []record.Fill) {
 	if h.suspects[[2]int{step, t.variable}] {
 		t.suspects, value = append(t.suspects, plotter.XY{X: float64(step), Y: value}), math.NaN()
 	}
-	b.measured.add(t.circle.wrap(value))
+	b.measured.Add(t.circle.wrap(value))
 	if len(h.truth) > 0 {
-		b.truth.add(float64(h.truth[step*h.layout.Size()+t.variable]))
+		b.truth.Add(float64(h.truth[step*h.layout.Size()+t.variable]))
 	}
 	i, found := slices.BinarySearchFunc(fills, t.variable, func(f record.Fill, place int) int { return f.Place - place })
 	if !found {
 		return
 	}
-	b.filled.add(t.circle.wrap(fills[i].Mean))
-	if t.circle.turn == 0 || b.band.count == 0 { // Arcs have no envelope, so a direction keeps its first.
-		b.band.add(t.circle.wrap(fills[i].Low))
-		b.band.add(t.circle.wrap(fills[i].High))
+	b.filled.Add(t.circle.wrap(fills[i].Mean))
+	if t.circle.turn == 0 || b.band.Count == 0 { // Arcs have no envelope, so a direction keeps its first.
+		b.band.Add(t.circle.wrap(fills[i].Low))
+		b.band.Add(t.circle.wrap(fills[i].High))
 	}
 	if !math.IsNaN(value) {
 		return
@@ -130,27 +115,23 @@ func (h history) tracePanel(t *trace, title string, width vg.Length) *plot.Plot 
 	timeAxis(p, h.timeline, t.from, t.to, width)
 	if t.circle.turn > 0 {
 		p.Y.Min, p.Y.Max = t.circle.start, t.circle.start+t.circle.turn
-		ticks := ticksEvery(t.circle.turn/4, p.Y.Min, p.Y.Max)
+		ticks := labelled(axis.Multiples(t.circle.turn/4, p.Y.Min, p.Y.Max))
 		for i, tick := range ticks {
 			ticks[i].Label = strconv.FormatFloat(h.kinds[t.variable].Confine(tick.Value), 'g', 3, 64)
 		}
 		p.Y.Tick.Marker = plot.ConstantTicks(ticks)
 		return p
 	}
-	var all outline
+	var all axis.Extent
 	for _, b := range t.bins {
-		for _, o := range []outline{b.measured, b.filled, b.band, b.truth} {
-			if o.count > 0 {
-				all.add(o.low)
-				all.add(o.high)
-			}
-		}
+		all.Cover(b.measured, b.filled, b.band, b.truth)
 	}
-	room := 0.04 * (all.high - all.low)
+	room := 0.04 * (all.High - all.Low)
 	if room == 0 {
 		room = 1
 	}
-	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = all.low-2*room, all.high+room, fewTicks(5)
+	p.Y.Min, p.Y.Max = all.Low-2*room, all.High+room
+	p.Y.Tick.Marker = plot.ConstantTicks(labelled(axis.Ticks(p.Y.Min, p.Y.Max, 5)))
 	return p
 }
 
@@ -200,9 +181,9 @@ func (t *trace) Plot(c draw.Canvas, panel *plot.Plot) {
 		width = 0.5
 	}
 	p.joins(draw.LineStyle{Color: ink(0, 255), Width: width})
-	p.curve(truthStyle(), func(b bin) outline { return b.truth })
-	p.curve(draw.LineStyle{Color: ink(0, 255), Width: 1.2 * width}, func(b bin) outline { return b.filled })
-	p.curve(draw.LineStyle{Color: measuredInk, Width: width}, func(b bin) outline { return b.measured })
+	p.curve(truthStyle(), func(b bin) axis.Extent { return b.truth })
+	p.curve(draw.LineStyle{Color: ink(0, 255), Width: 1.2 * width}, func(b bin) axis.Extent { return b.filled })
+	p.curve(draw.LineStyle{Color: measuredInk, Width: width}, func(b bin) axis.Extent { return b.measured })
 	for i, b := range t.bins { // A dense record hides the shading, but not these marks.
 		if b.gaps > 0 && t.binSteps > 1 {
 			p.bar(rugInk, i, panel.Y.Min, panel.Y.Min+0.04*(panel.Y.Max-panel.Y.Min))
@@ -216,12 +197,12 @@ func (t *trace) Plot(c draw.Canvas, panel *plot.Plot) {
 func (p pen) band(bottom, top float64) {
 	for i, b := range p.bins {
 		switch {
-		case b.band.count == 0:
-		case p.circle.turn > 0 && b.band.first > b.band.last:
-			p.bar(bandInk, i, b.band.first, top)
-			p.bar(bandInk, i, bottom, b.band.last)
+		case b.band.Count == 0:
+		case p.circle.turn > 0 && b.band.First > b.band.Last:
+			p.bar(bandInk, i, b.band.First, top)
+			p.bar(bandInk, i, bottom, b.band.Last)
 		default:
-			p.bar(bandInk, i, b.band.low, b.band.high)
+			p.bar(bandInk, i, b.band.Low, b.band.High)
 		}
 	}
 }
@@ -230,35 +211,35 @@ func (p pen) band(bottom, top float64) {
 func (p pen) joins(style draw.LineStyle) {
 	for i := 1; i < len(p.bins) && p.circle.turn == 0; i++ {
 		before, after := p.bins[i-1].measured, p.bins[i].measured
-		if (before.count == 0) == (after.count == 0) {
+		if (before.Count == 0) == (after.Count == 0) {
 			continue
 		}
-		if before.count == 0 {
+		if before.Count == 0 {
 			before = p.bins[i-1].filled
 		} else {
 			after = p.bins[i].filled
 		}
-		if before.count > 0 && after.count > 0 {
-			p.StrokeLines(style, []vg.Point{p.at(float64(i-1), before.last), p.at(float64(i), after.first)})
+		if before.Count > 0 && after.Count > 0 {
+			p.StrokeLines(style, []vg.Point{p.at(float64(i-1), before.Last), p.at(float64(i), after.First)})
 		}
 	}
 }
 
 // curve joins the bins that have values, and marks those without a neighbour.
 // Directions are only marked, as a line would cross the panel where they pass north.
-func (p pen) curve(style draw.LineStyle, of func(bin) outline) {
-	var run []outline
+func (p pen) curve(style draw.LineStyle, of func(bin) axis.Extent) {
+	var run []axis.Extent
 	dot := draw.GlyphStyle{Color: style.Color, Radius: 1.4 * style.Width, Shape: draw.CircleGlyph{}}
 	for i, b := range p.bins {
 		o := of(b)
-		if o.count == 0 {
+		if o.Count == 0 {
 			continue
 		}
-		if run = append(run, o); p.circle.turn == 0 && i+1 < len(p.bins) && of(p.bins[i+1]).count > 0 {
+		if run = append(run, o); p.circle.turn == 0 && i+1 < len(p.bins) && of(p.bins[i+1]).Count > 0 {
 			continue
 		}
-		if p.circle.turn > 0 || len(run) == 1 && o.low == o.high {
-			for _, v := range slices.Compact([]float64{o.first, o.last}) {
+		if p.circle.turn > 0 || len(run) == 1 && o.Low == o.High {
+			for _, v := range slices.Compact([]float64{o.First, o.Last}) {
 				p.DrawGlyphNoClip(dot, p.at(float64(i), v))
 			}
 		} else {
@@ -270,25 +251,24 @@ func (p pen) curve(style draw.LineStyle, of func(bin) outline) {
 
 // stroke draws consecutive bins from the first. Where they hold several steps each,
 // it fills the area that a line through all their values would cover.
-func (p pen) stroke(style draw.LineStyle, first int, run []outline) {
+func (p pen) stroke(style draw.LineStyle, first int, run []axis.Extent) {
 	var upper, lower []vg.Point
 	for i, o := range run {
 		at := float64(first + i)
 		if p.binSteps == 1 {
-			upper = append(upper, p.at(at, o.first))
+			upper = append(upper, p.at(at, o.First))
 			continue
 		}
 		if i > 0 {
-			o.add(run[i-1].last)
+			o.Add(run[i-1].Last)
 		}
 		// A cycle of about a bin's length would beat against the bins, unless they overlap.
 		if i > 0 && p.binSteps > 8 {
-			o.add(run[i-1].low)
-			o.add(run[i-1].high)
+			o.Cover(run[i-1])
 		}
 		for _, side := range []float64{-0.5, 0.5} {
-			upper = append(upper, p.at(at+side, o.high).Add(vg.Point{Y: style.Width / 2}))
-			lower = append(lower, p.at(at+side, o.low).Sub(vg.Point{Y: style.Width / 2}))
+			upper = append(upper, p.at(at+side, o.High).Add(vg.Point{Y: style.Width / 2}))
+			lower = append(lower, p.at(at+side, o.Low).Sub(vg.Point{Y: style.Width / 2}))
 		}
 	}
 	if slices.Reverse(lower); p.binSteps == 1 {

@@ -7,6 +7,7 @@ import (
 
 	"sda/app/fill/internal/message"
 	"sda/app/internal/draw"
+	"sda/internal/axis"
 )
 
 const leftMargin, rightMargin, titleHeight = 46, 8, 20
@@ -15,28 +16,10 @@ func containsUnit(title, unit string) bool {
 	return strings.Contains(title, "("+unit+")") || strings.Contains(title, "["+unit+"]")
 }
 
-// An extent is the least and the most of some numbers.
-type extent struct {
-	low, high float64
-	isSet     bool
-}
-
-func (e *extent) add(value float64) {
-	switch {
-	case math.IsNaN(value):
-	case !e.isSet:
-		*e = extent{value, value, true}
-	case value < e.low:
-		e.low = value
-	case value > e.high:
-		e.high = value
-	}
-}
-
 // A bin sums up the steps that share about a pixel of a lane.
 type bin struct {
 	step                 float64
-	measured, mean, band extent
+	measured, mean, band axis.Extent
 }
 
 // A lane is the plot of one place against time.
@@ -56,36 +39,31 @@ func (p *Plot) newLane(bounds draw.Rect, row int) lane {
 	l, size, width := lane{Plot: p, Rect: box, place: p.top() + row}, p.Layout.Size(), max(int(p.Span/box.W), 1)
 	// Bins start at multiples of their width, so that the picture does not shimmer as it moves.
 	first, end := max(int(p.From)/width-1, 0)*width, min(int(p.From+p.Span)+2*width, p.Steps)
-	var all extent
+	var all axis.Extent
 	for from := first; from < end; from += width {
 		b := bin{step: float64(from) + float64(width-1)/2}
 		for step := from; step < min(from+width, p.Steps); step++ {
 			i := step*size + l.place
 			if fills, n := p.fillOf(i); fills != nil {
 				low, high := p.band(fills, n)
-				b.mean.add(fills.Mean[n])
-				b.band.add(low)
-				b.band.add(high)
+				b.mean.Add(fills.Mean[n])
+				b.band.Add(low)
+				b.band.Add(high)
 				if p.Trial != nil && fills == &p.Trial.Fills {
-					all.add(p.Values[i])
+					all.Add(p.Values[i])
 				}
 			} else if !p.isSuspect(i) {
-				b.measured.add(p.Values[i])
+				b.measured.Add(p.Values[i])
 			}
 		}
-		for _, e := range []extent{b.measured, b.band} {
-			if e.isSet {
-				all.add(e.low)
-				all.add(e.high)
-			}
-		}
+		all.Cover(b.measured, b.band)
 		l.bins = append(l.bins, b)
 	}
-	margin := 0.07 * (all.high - all.low)
+	margin := 0.07 * (all.High - all.Low)
 	if margin == 0 {
-		margin = max(1e-3*math.Abs(all.high), 0.5)
+		margin = max(1e-3*math.Abs(all.High), 0.5)
 	}
-	l.low, l.high = all.low-margin, all.high+margin
+	l.low, l.high = all.Low-margin, all.High+margin
 	return l
 }
 
@@ -125,7 +103,7 @@ func (p *Plot) drawLanes(c draw.Canvas) {
 		c.Fill(new(draw.Path).Box(l.Rect), p.Theme.Well.Faded(0.55))
 		rules, font := new(draw.Path), p.small(draw.Right)
 		font.Room = leftMargin - 7
-		for _, value := range draw.Ticks(l.low, l.high, min(max(l.H/22, 3), 6)) {
+		for _, value := range axis.Ticks(l.low, l.high, min(max(l.H/22, 3), 6)) {
 			y := l.at(0, value).Y
 			rules.Line(draw.Point{X: l.X, Y: y}, draw.Point{X: l.Right(), Y: y})
 			c.Text(draw.Number(value, 9), l.X-6, y, font)
@@ -155,16 +133,16 @@ func (l lane) runs(has func(bin) bool, visit func(from, to int)) {
 }
 
 // zigzag adds a bin's extent to a line.
-func (l lane) zigzag(line []draw.Point, step float64, e extent) []draw.Point {
-	if line = append(line, l.at(step, e.low)); e.high > e.low {
-		line = append(line, l.at(step, e.high))
+func (l lane) zigzag(line []draw.Point, step float64, e axis.Extent) []draw.Point {
+	if line = append(line, l.at(step, e.Low)); e.High > e.Low {
+		line = append(line, l.at(step, e.High))
 	}
 	return line
 }
 
 func (l lane) drawMeasured(c draw.Canvas) {
 	lines, dots := new(draw.Path), new(draw.Path)
-	l.runs(func(b bin) bool { return b.measured.isSet }, func(from, to int) {
+	l.runs(func(b bin) bool { return b.measured.Count > 0 }, func(from, to int) {
 		var line []draw.Point
 		for _, b := range l.bins[from:to] {
 			if line = l.zigzag(line, b.step, b.measured); to-from == 1 || l.W > 9*l.Span {
@@ -180,18 +158,19 @@ func (l lane) drawMeasured(c draw.Canvas) {
 
 func (l lane) drawFills(c draw.Canvas) {
 	bands, lines := new(draw.Path), new(draw.Path)
-	l.runs(func(b bin) bool { return b.mean.isSet }, func(from, to int) {
+	l.runs(func(b bin) bool { return b.mean.Count > 0 }, func(from, to int) {
 		var line, upper, lower []draw.Point
 		for i := max(from-1, 0); i < min(to+1, len(l.bins)); i++ {
 			b := l.bins[i]
 			if i < from || i == to { // The fill joins the measured values to either side.
-				if !b.measured.isSet {
+				if b.measured.Count == 0 {
 					continue
 				}
-				middle := (b.measured.low + b.measured.high) / 2
-				b.mean, b.band = extent{middle, middle, true}, extent{middle, middle, true}
+				middle := (b.measured.Low + b.measured.High) / 2
+				b.mean.Add(middle)
+				b.band.Add(middle)
 			}
-			line, upper, lower = l.zigzag(line, b.step, b.mean), append(upper, l.at(b.step, b.band.high)), append(lower, l.at(b.step, b.band.low))
+			line, upper, lower = l.zigzag(line, b.step, b.mean), append(upper, l.at(b.step, b.band.High)), append(lower, l.at(b.step, b.band.Low))
 		}
 		slices.Reverse(lower)
 		bands.Line(append(upper, lower...)...)

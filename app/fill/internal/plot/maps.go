@@ -3,9 +3,9 @@ package plot
 import (
 	"image"
 	"math"
-	"slices"
 
 	"sda/app/internal/draw"
+	"sda/internal/axis"
 )
 
 // The maps are of what was measured, of that with the fills, and of the band's width.
@@ -72,21 +72,14 @@ func (p *Plot) colourRange() [3]float64 {
 			values = append(values, p.Values[i])
 		}
 	}
-	quantile := func(all []float64, share float64) float64 {
-		if slices.Sort(all); len(all) == 0 {
-			return 0
-		}
-		return all[int(share*float64(len(all)-1))]
-	}
-	p.ranges[p.First] = [3]float64{quantile(values, 0.005), quantile(values, 0.995), quantile(widths, 0.99)}
+	low, high := axis.ColourRange(values)
+	_, widest := axis.ColourRange(widths)
+	p.ranges[p.First] = [3]float64{low, high, widest}
 	return p.ranges[p.First]
 }
 
 // shade returns the colour at a share of a map's scale.
 func (p *Plot) shade(which int, share float64) draw.Colour {
-	if math.IsNaN(share) { // The scale has no width.
-		share = 0.5
-	}
 	if which == bandMap {
 		share = 0.5 - min(share, 1)/2
 	}
@@ -154,7 +147,7 @@ func (p *Plot) drawMaps(c draw.Canvas) {
 			low, high = 0, unit*scale[2]
 		}
 		c.Image(paint(64, 1, func(column, _ int) draw.Colour { return p.shade(which, float64(column)/63) }), bar, true)
-		for _, value := range draw.Ticks(low, high, box.W/55) {
+		for _, value := range axis.Ticks(low, high, box.W/55) {
 			x := bar.X + (value-low)/(high-low)*bar.W
 			c.Text(draw.Number(value, 6), min(max(x, bar.X+8), bar.Right()-8), bar.Bottom()+10, p.small(draw.Centre))
 		}
@@ -176,15 +169,15 @@ func (p *Plot) markCells(c draw.Canvas, box draw.Rect, first int) {
 		}
 	}
 	c.Stroke(rings, draw.Pen{Colour: p.Theme.Modes[1], Width: 2})
-	var xs, ys extent
+	var xs, ys axis.Extent
 	for n := 0; p.Trial != nil && n < len(p.Trial.Indices); n++ {
 		if at, isShown := corner(p.Trial.Indices[n]); isShown {
-			xs.add(at.X)
-			ys.add(at.Y)
+			xs.Add(at.X)
+			ys.Add(at.Y)
 		}
 	}
-	if xs.isSet {
-		frame := draw.Rect{X: xs.low, Y: ys.low, W: xs.high - xs.low + w, H: ys.high - ys.low + h}
+	if xs.Count > 0 {
+		frame := draw.Rect{X: xs.Low, Y: ys.Low, W: xs.High - xs.Low + w, H: ys.High - ys.Low + h}
 		c.Stroke(new(draw.Path).Box(frame), draw.Pen{Colour: p.Theme.Ink, Width: 1.5, Dashed: true})
 	}
 }
