@@ -67,6 +67,7 @@ type filling struct {
 	kept, measurements []int
 	// cells is a row in the table's own columns, and out one as it is written.
 	cells, out []string
+	remainders remainders
 }
 
 func (f *Frame) filling(write func(cells ...string)) *filling {
@@ -297,7 +298,7 @@ func (w *filling) measurement(k *track, step int, row int32, column int, fills [
 	variable := k.variables[column]
 	if row < 0 && variable >= 0 {
 		if i, found := slices.BinarySearchFunc(fills, variable, func(f record.Fill, place int) int { return f.Place - place }); found {
-			texts := spellFill(fills[i], w.decimals[variable])
+			texts := spellFill(w.remainders.keepTotal(k, fills[i], w.decimals[variable]), w.decimals[variable])
 			bands[0], bands[1], bands[2], bands[3] = texts[1], texts[2], texts[3], "1"
 			return texts[0]
 		}
