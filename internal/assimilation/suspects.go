@@ -22,14 +22,14 @@ func (p *Problem) leaveOutSuspects() {
 	counts, farOut := make([]int, len(m.Layout.Variables)), make([]int, len(m.Layout.Variables))
 	for _, r := range p.Observed.Rows {
 		v, _ := m.indexOf(r)
-		if counts[v]++; isPlain(r) && m.isFarOut(r, v) {
+		if counts[v]++; m.isPlain(r) && m.isFarOut(r, v) {
 			farOut[v]++
 		}
 	}
 	var named []string
 	before := len(p.Observed.Rows)
 	p.Observed.Rows = slices.DeleteFunc(p.Observed.Rows, func(r observe.Row) bool {
-		if !isPlain(r) {
+		if !m.isPlain(r) {
 			return false
 		}
 		v, index := m.indexOf(r)
