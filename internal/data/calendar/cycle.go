@@ -14,6 +14,8 @@ const (
 	Yearly Period = "year"
 	Weekly Period = "week"
 	Daily  Period = "day"
+	// Found is the period of a cycle that keeps to no calendar, such as a tide.
+	Found Period = "found"
 )
 
 // Cycle is a wave that goes round Harmonic times in a period.
@@ -23,14 +25,24 @@ type Cycle struct {
 	// Seasons is the turns that it gains on that in a year. Two such waves, one ahead
 	// and one behind, let a daily cycle change with the season.
 	Seasons int `json:"seasons,omitempty"`
+	// Days is the length of a [Found] period.
+	Days float64 `json:"days,omitempty"`
 }
 
 // Frequency returns the turns in a day.
 func (c Cycle) Frequency(calendar Calendar) float64 {
-	return float64(c.Harmonic)/c.Period.Days(calendar) + float64(c.Seasons)/calendar.YearDays()
+	return float64(c.Harmonic)/c.length(calendar) + float64(c.Seasons)/calendar.YearDays()
 }
 
-// Days returns the length of a period.
+// length returns the cycle's period in days.
+func (c Cycle) length(calendar Calendar) float64 {
+	if c.Period == Found && c.Days > 0 {
+		return c.Days
+	}
+	return c.Period.Days(calendar)
+}
+
+// Days returns the length of a period of the calendar.
 func (p Period) Days(c Calendar) float64 {
 	switch p {
 	case Yearly:
@@ -56,7 +68,7 @@ func (t Timeline) Context(cycles []Cycle, length int) tensor.Dense {
 		}
 		row := context.At(step).Data
 		for i, c := range cycles {
-			turns := days*float64(c.Harmonic)/c.Period.Days(t.Calendar) + days*float64(c.Seasons)/t.Calendar.YearDays()
+			turns := days*float64(c.Harmonic)/c.length(t.Calendar) + days*float64(c.Seasons)/t.Calendar.YearDays()
 			sin, cos := math.Sincos(2 * math.Pi * (turns - math.Trunc(turns)))
 			row[2*i], row[2*i+1] = float32(cos), float32(sin)
 		}
