@@ -16,7 +16,9 @@ func (p *posterior) unlinkObservations() {
 	for i := 0; i < set.Len() && len(m.Softness) > 0; i++ {
 		row := set.Operator.Row(i)
 		v := int(row[0].Column) % m.Layout.Size() / m.Layout.Cells()
-		if m.Softness[v] <= 0 || len(row) != 1 || row[0].Weight != 1 || set.Response[i] != observe.Linear {
+		// An offset is the same at every value only after the link.
+		_, offset := set.Offset(i)
+		if m.Softness[v] <= 0 || len(row) != 1 || row[0].Weight != 1 || set.Response[i] != observe.Linear || offset > 0 {
 			continue
 		}
 		if p.unlinked.Data == nil {
