@@ -25,5 +25,10 @@ func LogLikelihood(ensemble tensor.Dense, observations *observe.Set, unit float6
 	for _, std := range observations.Std {
 		sum -= residual*residual/2 + math.Log(std/unit*math.Sqrt(2*math.Pi))
 	}
+	// A shared offset multiplies the determinant of the errors' covariance by its posterior precision.
+	_, variances := observations.OffsetsGiven(ensemble.At(0).Data)
+	for _, variance := range variances {
+		sum += math.Log(variance) / 2
+	}
 	return sum
 }

@@ -18,11 +18,7 @@ import (
 // isPlain reports whether a row reads the value of a variable at one point and one time, and nothing else.
 func (m *Model) isPlain(r observe.Row) bool {
 	_, _, known := m.Layout.Find(r.Variable)
-	return known && isPlain(r)
-}
-
-func isPlain(r observe.Row) bool {
-	return r.Size <= 1 && r.IsInstant() && r.Censored == observe.Uncensored
+	return known && r.Size <= 1 && r.IsInstant() && r.Censored == observe.Uncensored
 }
 
 // indexOf returns the place of a plain row's cell in a flat trajectory of measured variables. The row must have been checked.
