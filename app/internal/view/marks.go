@@ -8,6 +8,7 @@ import (
 
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
+	"sda/engine/observe"
 )
 
 // A block is the cells of a plane that one observation covers.
@@ -30,7 +31,9 @@ func (pl plane) marks() marks {
 		if r.Minus != nil {
 			m.links++
 		}
-		if r.Minus != nil || isMap && r.Step != pl.Step {
+		// A saturated reading is still drawn where it was taken.
+		r.Response = observe.Linear
+		if !r.IsInstant() || isMap && r.Step != pl.Step {
 			continue
 		}
 		variable, cell, known := layout.Find(r.Variable)

@@ -7,7 +7,6 @@ import (
 
 	"sda/app/internal/draw"
 	"sda/app/internal/sketch"
-	"sda/engine/observe"
 	"sda/engine/tensor"
 )
 
@@ -53,7 +52,7 @@ func (p *Picture) Range() (low, high float64) {
 	}
 	// A user's deviation leaves out the season and the mean's pattern, which the observations show.
 	for _, r := range p.Rows {
-		if variable, _, ok := p.Model.Layout.Find(r.Variable); ok && variable == p.Variable && r.Minus == nil && r.Response == observe.Linear {
+		if variable, _, ok := p.Model.Layout.Find(r.Variable); ok && variable == p.Variable && r.IsInstant() {
 			low, high = min(low, r.Value), max(high, r.Value)
 		}
 	}

@@ -45,7 +45,7 @@ func (p *Picture) newLane(variable int, in draw.Rect) lane {
 
 func (l lane) holds(r observe.Row) bool {
 	variable, _, ok := l.Model.Layout.Find(r.Variable)
-	return ok && variable == l.variable && r.Minus == nil
+	return ok && variable == l.variable && r.IsInstant()
 }
 
 func (l lane) pixelsPerStep() float64 { return l.W / float64(max(1, l.Length-1)) }

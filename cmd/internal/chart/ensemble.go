@@ -155,7 +155,7 @@ func (e Ensemble) history() history {
 	steps, size := e.Members.Shape[1], e.Layout.Size()
 	observed := slices.Repeat([]float64{math.NaN()}, steps*size)
 	for _, r := range e.Rows {
-		if v, _, ok := e.Layout.Find(r.Variable); ok && isPlain(r) && r.Step < steps {
+		if v, _, ok := e.Layout.Find(r.Variable); ok && r.IsInstant() && r.Step < steps {
 			observed[r.Step*size+v] = r.Value
 		}
 	}
@@ -174,14 +174,11 @@ func (e Ensemble) history() history {
 	return h
 }
 
-// isPlain reports whether a row observes its variable itself.
-func isPlain(r observe.Row) bool { return r.Minus == nil && r.Response == observe.Linear }
-
 // addReadings marks the observations that are plain values of a variable.
 func (e Ensemble) addReadings(p *plot.Plot, variable int, c color.Color) {
 	var points plotter.XYs
 	for _, r := range e.Rows {
-		if v, _, ok := e.Layout.Find(r.Variable); ok && v == variable && isPlain(r) && r.Step < e.Members.Shape[1] {
+		if v, _, ok := e.Layout.Find(r.Variable); ok && v == variable && r.IsInstant() && r.Step < e.Members.Shape[1] {
 			points = append(points, plotter.XY{X: float64(r.Step), Y: r.Value})
 		}
 	}

@@ -83,13 +83,13 @@ func (e Ensemble) reading(r observe.Row) string {
 	if variable, _, ok := e.Layout.Find(r.Variable); ok {
 		name = e.Layout.Variables[variable]
 	}
-	if r.Minus != nil {
-		name = "change in " + name
+	switch {
+	case r.IsInstant():
+		return name
+	case r.Minus != nil && r.Response == observe.Linear:
+		return "change in " + name
 	}
-	if r.Response != observe.Linear {
-		name = "function of " + name
-	}
-	return name
+	return "function of " + name
 }
 
 // observed paints the readings of one kind where they were taken: those of the
