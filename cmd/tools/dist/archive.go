@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"path"
 	"time"
 )
 
@@ -37,7 +38,7 @@ func packTar(w io.Writer, folder string, files []file) error {
 func packZip(w io.Writer, folder string, files []file) error {
 	archive := zip.NewWriter(w)
 	for _, f := range files {
-		header := &zip.FileHeader{Name: folder + "/" + f.name, Method: zip.Deflate, Modified: stamp()}
+		header := &zip.FileHeader{Name: path.Join(folder, f.name), Method: zip.Deflate, Modified: stamp()}
 		header.SetMode(f.mode)
 		member, err := archive.CreateHeader(header)
 		if err != nil {

@@ -1,12 +1,13 @@
-// Command dist builds the release archives, from the root of the repository.
+// Command dist builds the release archives and the wheels, from the root of the repository.
 //
 // Each holds one static program, with the page and the shipped models inside it,
-// and the manual. They are built without cgo, and so cannot load XLA. The same
+// and the manual or the Python package. They are built without cgo, and so cannot load XLA. The same
 // sources give the same bytes.
 package main
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"flag"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -24,8 +26,15 @@ func main() {
 	version := flag.String("version", "unversioned", "the version that sda --version prints")
 	platforms := flag.String("platforms", "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64", "what to build for")
 	folder := flag.String("out", "dist", "the folder of the archives")
+	local := flag.String("local", "", "build only a wheel for this machine, which Python calls by this `tag`, and print its name")
 	flag.Parse()
-	if err := release(*version, strings.Split(*platforms, ","), *folder); err != nil {
+	var err error
+	if *local != "" {
+		err = localWheel(*version, *folder, *local)
+	} else {
+		err = release(*version, strings.Split(*platforms, ","), *folder)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "dist:", err)
 		os.Exit(1)
 	}
@@ -37,28 +46,58 @@ func release(version string, platforms []string, folder string) error {
 		return err
 	}
 	var sums bytes.Buffer
+	save := func(name string, data []byte) error {
+		path := filepath.Join(folder, name)
+		fmt.Printf("%s (%.1f MB)\n", path, float64(len(data))/1e6)
+		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(data), name)
+		return atomicfile.WriteBytes(path, data)
+	}
 	for _, platform := range platforms {
 		system, processor, _ := strings.Cut(platform, "/")
-		files, err := target{system, processor}.build(version)
-		if err != nil {
+		if err := (target{system, processor}).release(version, manual, save); err != nil {
 			return fmt.Errorf("%s: %w", platform, err)
 		}
-		name, pack, extension := fmt.Sprintf("sda-%s-%s-%s", version, system, processor), packTar, ".tar.gz"
-		if system == "windows" {
-			pack, extension = packZip, ".zip"
-		}
-		var archive bytes.Buffer
-		if err := pack(&archive, name, slices.Concat(files, manual)); err != nil {
-			return err
-		}
-		path := filepath.Join(folder, name+extension)
-		if err := atomicfile.WriteBytes(path, archive.Bytes()); err != nil {
-			return err
-		}
-		fmt.Printf("%s (%.1f MB)\n", path, float64(archive.Len())/1e6)
-		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive.Bytes()), name+extension)
 	}
 	return atomicfile.WriteBytes(filepath.Join(folder, "SHA256SUMS"), sums.Bytes())
+}
+
+// release saves a target's archive, and its wheel if Python has a name for the target.
+func (t target) release(version string, manual []file, save func(name string, data []byte) error) error {
+	program, notices, err := t.build(version, "-trimpath")
+	if err != nil {
+		return err
+	}
+	name, pack, extension := fmt.Sprintf("sda-%s-%s-%s", version, t.system, t.processor), packTar, ".tar.gz"
+	if t.system == "windows" {
+		pack, extension = packZip, ".zip"
+	}
+	var archive bytes.Buffer
+	if err := pack(&archive, name, append([]file{program, notices}, manual...)); err != nil {
+		return err
+	}
+	if err := save(name+extension, archive.Bytes()); err != nil || platformTags[t] == nil {
+		return err
+	}
+	name, wheel, err := packWheel(os.DirFS("."), version, platformTags[t], program, notices)
+	if err != nil {
+		return err
+	}
+	return save(name, wheel)
+}
+
+// localWheel builds the program as go build would, and so reuses what that has compiled. The
+// wheel is only for the pip that asked for it, whose name for the platform is in tag.
+func localWheel(version, folder, tag string) error {
+	program, notices, err := target{}.build(version)
+	if err != nil {
+		return err
+	}
+	name, wheel, err := packWheel(os.DirFS("."), version, []string{tag}, program, notices)
+	if err != nil {
+		return err
+	}
+	fmt.Println(name)
+	return atomicfile.WriteBytes(filepath.Join(folder, name), wheel)
 }
 
 func readManual(root fs.FS) (files []file, err error) {
@@ -78,36 +117,39 @@ func readManual(root fs.FS) (files []file, err error) {
 	return files, nil
 }
 
+// A target is a platform to build for without cgo. The zero target is this machine, as Go is set up on it.
 type target struct{ system, processor string }
 
 func (t target) goTool(arguments ...string) (string, error) {
 	cmd := exec.Command("go", arguments...)
-	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.processor), os.Stderr
+	cmd.Stderr = os.Stderr
+	if t != (target{}) {
+		cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.processor)
+	}
 	out, err := cmd.Output()
 	return strings.TrimSpace(string(out)), err
 }
 
 // build returns the program, and the licences of what is linked into it.
-func (t target) build(version string) ([]file, error) {
+func (t target) build(version string, flags ...string) (program, notices file, _ error) {
+	program, notices = file{name: "sda", mode: 0o755}, file{name: "THIRD-PARTY.txt", mode: 0o644}
 	scratch, err := os.MkdirTemp("", "sda-dist")
 	if err != nil {
-		return nil, err
+		return program, notices, err
 	}
 	defer os.RemoveAll(scratch)
-	name := "sda"
-	if t.system == "windows" {
-		name += ".exe"
+	if cmp.Or(t.system, runtime.GOOS) == "windows" {
+		program.name += ".exe"
 	}
-	path := filepath.Join(scratch, name)
-	if _, err := t.goTool("build", "-trimpath", "-buildvcs=false", "-ldflags", "-s -w -X main.version="+version, "-o", path, "./cmd/sda"); err != nil {
-		return nil, err
+	path := filepath.Join(scratch, program.name)
+	flags = append(flags, "-buildvcs=false", "-ldflags", "-s -w -X main.version="+version, "-o", path, "./cmd/sda")
+	if _, err := t.goTool(append([]string{"build"}, flags...)...); err != nil {
+		return program, notices, err
 	}
-	program, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
+	if program.data, err = os.ReadFile(path); err == nil {
+		notices.data, err = t.licences()
 	}
-	notices, err := t.licences()
-	return []file{{name, 0o755, program}, {"THIRD-PARTY.txt", 0o644, notices}}, err
+	return program, notices, err
 }
 
 func (t target) licences() ([]byte, error) {
