@@ -17,7 +17,12 @@ import (
 func (p *Problem) leaveOutSuspects() {
 	const mostNamed = 5
 	m, readings := p.Model, p.series(func(kind.Kind) bool { return true })
-	amongOthers := kind.Suspects(readings, m.Layout)
+	// Only a table comes from a sensor that can freeze. In a list, equal values are what the user asks for.
+	find := kind.Outliers
+	if p.Observed.Frame != nil {
+		find = kind.Suspects
+	}
+	amongOthers := find(readings, m.Layout)
 	// Where much of a variable is far out, the fault is rather in its units, which a poor fit will tell.
 	counts, farOut := make([]int, len(m.Layout.Variables)), make([]int, len(m.Layout.Variables))
 	for _, r := range p.Observed.Rows {
@@ -45,7 +50,7 @@ func (p *Problem) leaveOutSuspects() {
 		named = append(named, fmt.Sprint(more, " more"))
 	}
 	if len(named) > 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("warning: suspect readings, far from the others of their variable, are left out: %s; %s keeps them",
+		p.Notes = append(p.Notes, fmt.Sprintf("warning: suspect readings, frozen or far from the others of their variable, are left out: %s; %s keeps them",
 			strings.Join(named, "; "), advice.Setting("suspects", "trust")))
 	}
 }

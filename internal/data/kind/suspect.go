@@ -7,29 +7,74 @@ import (
 	"sda/engine/state"
 )
 
-// Suspects returns the sorted flat indices of readings that look like faults. Those
-// are values that lie far beyond all the others of their variable and, in a table,
-// single values that leap away and back far faster than the variable ever moves.
+// Suspects returns the sorted flat indices of readings that look like faults: the
+// [Outliers] and, in a table, the readings of a sensor that is frozen.
 func Suspects(measured Series, layout state.Layout) []int {
-	var found []int
-	for v := range layout.Variables {
+	found := Outliers(measured, layout)
+	for v := 0; layout.Cells() == 1 && v < len(layout.Variables); v++ {
+		for _, step := range frozen(measured.track(layout, v)) {
+			found = append(found, step*layout.Size()+v)
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+// Outliers returns the sorted flat indices of values that lie far beyond all the others of their variable and, in a
+// table, of single values that leap away and back far faster than it ever moves, unless other variables explain them.
+func Outliers(measured Series, layout state.Layout) []int {
+	// In a table, places holds each variable's steps, and on a grid its flat indices.
+	places := make([][]int, len(layout.Variables))
+	for v := range places {
 		c := describe([]Series{measured}, layout, v)
 		low, high := c.plausible(measured, layout, v)
 		if c.least < low || c.most > high {
-			for i, value := range measured.values(layout, v) {
-				if value < low || value > high {
-					found = append(found, i)
-				}
-			}
+			places[v] = measured.outside(layout, v, low, high)
 		}
 		if !c.isDirection() {
-			for _, step := range spikes(c.track, high-low) {
+			places[v] = append(places[v], spikes(c.track, high-low)...)
+		}
+		places[v] = slices.Compact(slices.Sorted(slices.Values(places[v])))
+	}
+	found := slices.Concat(places...)
+	if len(found) > 0 && layout.Cells() == 1 {
+		tracks := make([][]float64, len(places))
+		for v := range tracks {
+			tracks[v] = measured.track(layout, v)
+		}
+		found = nil
+		p := newPeaks(tracks, places)
+		for v, steps := range places {
+			for _, step := range p.unexplained(v, tracks[v], steps) {
 				found = append(found, step*layout.Size()+v)
 			}
 		}
 	}
 	slices.Sort(found)
-	return slices.Compact(found)
+	return found
+}
+
+// outside returns where a variable is outside a range: the steps in a table, and the flat indices on a grid.
+func (s Series) outside(layout state.Layout, v int, low, high float64) (places []int) {
+	stride := 1
+	if layout.Cells() == 1 {
+		stride = layout.Size()
+	}
+	for i, value := range s.values(layout, v) {
+		if value < low || value > high {
+			places = append(places, i/stride)
+		}
+	}
+	return places
+}
+
+// track returns a table's variable at each step.
+func (s Series) track(layout state.Layout, v int) []float64 {
+	track := make([]float64, s.Len()/layout.Size())
+	for step := range track {
+		track[step] = s.At(step*layout.Size() + v)
+	}
+	return track
 }
 
 // plausible returns the range of the values that are not far out. It starts from
