@@ -11,3 +11,10 @@ func (d *Dataset) Roles() (roles []series.Assignment) {
 	}
 	return roles
 }
+
+// Untimed reports whether the files are a table in which no times were found, although the user did not say that it has none.
+// Rows that are missing from it cannot be seen, so it must not be said to have no gaps.
+func (d *Dataset) Untimed() bool {
+	w, isTable := d.Writer.(tableWriter)
+	return isTable && !w.frame.HasTime() && !w.frame.Reading.NoTime
+}

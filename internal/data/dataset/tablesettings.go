@@ -22,10 +22,12 @@ type Settings struct {
 	Encoding string   `json:"encoding,omitempty"`
 	Sheet    string   `json:"sheet,omitempty"`
 	Missing  []string `json:"missing,omitempty"`
-	Header   string   `json:"header,omitempty"`
-	Names    []string `json:"names,omitempty"`
-	Role     []string `json:"role,omitempty"`
-	Axes     []string `json:"axes,omitempty"`
+	// Bad holds entries such as "air_qc=3,4": a column of flags, and the values that make gaps of the readings that they mark.
+	Bad    []string `json:"bad,omitempty"`
+	Header string   `json:"header,omitempty"`
+	Names  []string `json:"names,omitempty"`
+	Role   []string `json:"role,omitempty"`
+	Axes   []string `json:"axes,omitempty"`
 	Selection
 	// Variables and Periodic describe the data itself, so only learning takes them.
 	Variables []string `json:"variables,omitempty"`
@@ -72,6 +74,16 @@ func (s Settings) setColumns(o *Options) error {
 			return fmt.Errorf("%s: %w", advice.Setting("role", text), err)
 		}
 		o.Series.Roles = append(o.Series.Roles, role)
+	}
+	for _, text := range s.Bad {
+		column, values, err := series.ParseBad(text)
+		if err != nil {
+			return fmt.Errorf("%s: %w", advice.Setting("bad", text), err)
+		}
+		if o.Series.Bad == nil {
+			o.Series.Bad = map[string][]string{}
+		}
+		o.Series.Bad[column] = append(o.Series.Bad[column], values...)
 	}
 	for _, text := range s.Missing {
 		i := strings.LastIndexByte(text, '=')

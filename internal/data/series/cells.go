@@ -35,6 +35,8 @@ type numbers struct {
 	mark byte
 	// hasPlain says that some cell is a number as programs write it.
 	hasPlain bool
+	// hasLow says that some cell is under the instrument's range, which unlike a detection limit may be negative.
+	hasLow bool
 	// unit follows every number, as in "45%".
 	unit string
 	// markerWords and markers are the spellings and the values that stand for gaps.
@@ -119,7 +121,7 @@ func (n *numbers) findUnit(t *table.Table, column int) {
 		}
 	}
 	for unit, count := range units {
-		if 10*count > 9*seen && count >= 3 && len(unit) <= 8 && strings.Trim(unit, footnoteMarks) != "" {
+		if 10*count > 9*seen && count >= 3 && len(unit) <= 8 && strings.Trim(unit, footnoteMarks) != "" && unit[0] != ':' {
 			n.unit = unit
 		}
 	}
@@ -185,6 +187,10 @@ func (n *numbers) readMarked(cell string) (float64, content) {
 	if c := limitWord(cell); c != gap {
 		return math.NaN(), c
 	}
+	if c := rangeWord(cell); c != gap {
+		n.hasLow = n.hasLow || c == below
+		return math.NaN(), c
+	}
 	for _, about := range []string{"", "ca.", "ca", "approx.", "approx", "about"} {
 		if v, ok := n.parse(strings.Trim(strings.TrimPrefix(cell, about), footnoteMarks+" ")); ok {
 			return v, starred
@@ -231,6 +237,17 @@ func limitWord(cell string) content {
 		return notDetected
 	case among(folded, "bdl bql blq bld bmdl lod loq nondetect notdetected belowdetection belowdetectionlimit t tr trace"):
 		return below
+	}
+	return gap
+}
+
+// rangeWord returns below or above for a word with which an instrument says that it is out of its range, and otherwise gap.
+func rangeWord(cell string) content {
+	switch folded := bare(cell); {
+	case among(folded, "low lo under underrange belowrange toolow"):
+		return below
+	case among(folded, "high hi over overrange aboverange toohigh overload saturated"):
+		return above
 	}
 	return gap
 }

@@ -96,15 +96,8 @@ func (r *reader) remarked(column int, bounds []bound) int {
 	if len(bounds) == 0 || len(measurements) == 0 {
 		return -1
 	}
-	best, name := -1, table.Fold(r.Table.Header[column])
-	for _, m := range measurements {
-		if own := bare(r.Table.Header[m]); len(own) > 1 && (strings.HasPrefix(name, own) || strings.HasSuffix(name, own)) &&
-			(best < 0 || len(own) > len(bare(r.Table.Header[best]))) {
-			best = m
-		}
-	}
-	if best >= 0 {
-		return best
+	if named := r.namedBy(column); named >= 0 {
+		return named
 	}
 	// insideness is the mean share of the values that lie beyond the remarked ones.
 	insideness := func(m int) float64 {
@@ -121,6 +114,18 @@ func (r *reader) remarked(column int, bounds []bound) int {
 	}
 	next, _ := slices.BinarySearch(measurements, column)
 	return slices.MinFunc(measurements[max(0, next-1):min(len(measurements), next+1)], func(a, b int) int { return cmp.Compare(insideness(a), insideness(b)) })
+}
+
+// namedBy returns the measurement with the longest name that a column's own starts or ends with, or -1.
+func (r *reader) namedBy(column int) int {
+	best, name := -1, table.Fold(r.Table.Header[column])
+	for _, m := range r.columns(Variable) {
+		if own := bare(r.Table.Header[m]); len(own) > 1 && (strings.HasPrefix(name, own) || strings.HasSuffix(name, own)) &&
+			(best < 0 || len(own) > len(bare(r.Table.Header[best]))) {
+			best = m
+		}
+	}
+	return best
 }
 
 // censor takes the values of some rows as their limits. A zero stands for a limit that is not given.
@@ -150,7 +155,7 @@ func (n *numbers) usualLimits(rows []int32) (lower, upper float64) {
 	lower, upper = math.Inf(1), math.Inf(-1)
 	least, most := lower, upper
 	for _, row := range rows {
-		if v := n.values[row]; v > 0 {
+		if v := n.values[row]; v > 0 || v < 0 && n.hasLow {
 			least, most = min(least, v), max(most, v)
 		} else if b, ok := n.boundAt(int(row)); !ok || math.IsNaN(b.limit) {
 			continue

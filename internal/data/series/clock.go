@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -22,6 +23,9 @@ type clock struct {
 	isPlain bool
 	// endsDay says that midnight is 24:00 of the day before.
 	endsDay bool
+	// firstYear, if not 0, stands in for a year that the table does not give. Another starts at each of the rows in newYears.
+	firstYear int
+	newYears  []int
 }
 
 // notation is the way in which a column writes its part of a time.
@@ -36,6 +40,8 @@ const (
 	asDigits
 	// asLayout is a date that package time knows by a layout.
 	asLayout
+	// asDuration is an elapsed time, as in 26:30:00.
+	asDuration
 )
 
 // timePart is a column that gives a time, or a part of one.
@@ -49,6 +55,8 @@ type timePart struct {
 	// joint parts the start from the end, if each cell gives both.
 	joint string
 	mark  byte
+	// isCount says that days are counted from some start, and not within a year.
+	isCount bool
 
 	spelling *spelling
 }
@@ -117,12 +125,15 @@ func (p *timePart) seconds(cell string) float64 {
 // read returns the time on the clock in a row, which is NaN if its cells give none, and how far that is ahead of UTC.
 // See [calendar.FullYear] for near, which is updated.
 func (c *clock) read(row int, near *int) (local, offset float64) {
-	d := calendar.Date{Year: 1970, Month: 1, Day: 1}
+	years, _ := slices.BinarySearch(c.newYears, row+1)
+	d := calendar.Date{Year: cmp.Or(c.firstYear, 1970) + years, Month: 1, Day: 1}
 	for _, p := range c.parts {
 		cell := p.start(c.table.Cell(row, p.column))
 		switch {
 		case p.role == Zone:
 			offset, _ = stamp.Zone(cell)
+		case p.notation == asDuration:
+			d.Seconds = stamp.Duration(cell)
 		case p.notation == asLayout:
 			day, err := time.Parse(p.layout, cell)
 			if err != nil {
@@ -191,7 +202,7 @@ func (p *timePart) admits(v float64) bool {
 	case Day:
 		return isWhole && v >= 1 && v <= 31
 	case DayOfYear:
-		return v >= 1 && v < 368
+		return v >= 1 && v < 368 || p.isCount && v >= 0
 	case Minute:
 		return isWhole && v >= 0 && v <= 59
 	case Second:

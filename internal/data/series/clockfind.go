@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -25,6 +26,9 @@ func (r *reader) findTime() error {
 				return err
 			}
 			r.keepTimesInStep()
+			if c.firstYear != 0 {
+				r.note("the table gives no year, so messages and plots use %d", c.firstYear)
+			}
 		}
 	}
 	for column, c := range r.Columns {
@@ -59,7 +63,7 @@ func (r *reader) claim(p *timePart) {
 // a year and its parts, and those before plain numbers and the guesses for unnamed columns.
 func (r *reader) mainClock() *clock {
 	if given := r.columns(Time); len(given) > 0 {
-		return r.clockAt(given[0])
+		return cmp.Or(r.clockOfDurations(), r.clockAt(given[0]))
 	}
 	byParts := r.clockOfParts(r.namedPart(Year, nil))
 	if len(r.columns(Year)) > 0 {
@@ -71,6 +75,9 @@ func (r *reader) mainClock() *clock {
 	if byParts != nil && len(byParts.parts) == 1 && r.Table.Find("week", "quarter", "season") >= 0 && r.repeats(byParts) {
 		byParts = nil // Weeks and seasons are numbered in too many ways, so the rows are the steps.
 	}
+	if byParts == nil {
+		byParts = r.clockWithoutYear()
+	}
 	named := -1
 	for column, name := range slices.Backward(r.Table.Header) {
 		if r.Columns[column].Role == undecided && namesTime(name, Time) && r.mayBeTime(column) {
@@ -80,7 +87,7 @@ func (r *reader) mainClock() *clock {
 	switch {
 	case byParts != nil && (named < 0 || len(byParts.parts) > 1):
 		return byParts
-	case named >= 0:
+	case named >= 0 && r.share(named, func(cell string) bool { return math.IsNaN(stamp.Duration(cell)) }) > 0:
 		return r.clockAt(named)
 	}
 	for column, name := range r.Table.Header {
@@ -89,7 +96,11 @@ func (r *reader) mainClock() *clock {
 			return r.clockAt(column)
 		}
 	}
-	return r.clockOfUnnamedParts()
+	c := cmp.Or(r.clockOfUnnamedParts(), r.clockOfDurations())
+	if c == nil && named >= 0 {
+		return r.clockAt(named)
+	}
+	return c
 }
 
 // mayBeTime reports whether a column with the name of a time is one, though it holds no dates.

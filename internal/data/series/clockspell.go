@@ -104,6 +104,9 @@ func (c *clock) spellPart(p *timePart, local float64, old string) string {
 	if p.role == Time && p.notation == asNumber {
 		return y.number((local-p.shift)/p.scale, c.isPlain || p.shift == spreadsheetEpoch)
 	}
+	if p.notation == asDuration {
+		return stamp.SpellDuration(local, old)
+	}
 	d := c.calendar.Date(local)
 	if c.endsDay && d.Seconds == 0 {
 		d = c.calendar.Date(local - calendar.Day)
@@ -143,6 +146,9 @@ func (c *clock) spellPart(p *timePart, local float64, old string) string {
 		v = float64(d.Day)
 	case DayOfYear:
 		day := calendar.Date{Year: d.Year, Month: d.Month, Day: d.Day}
+		if p.isCount {
+			d.Year = c.firstYear
+		}
 		v = 1 + (c.calendar.Instant(day)-c.calendar.Instant(calendar.Date{Year: d.Year, Month: 1, Day: 1})+min(d.Seconds, calendar.Day-1e-3))/calendar.Day
 	case Minute:
 		v = minutes

@@ -97,10 +97,20 @@ func (r *reader) roleByValues(column int) Role {
 		return Counter
 	case (namesPosition(name) && !namesAmount(name) || !isAmount && !slices.Contains(levels, 0)) && changes(n.values) <= 2 && n.counts[gap] == 0 && r.Table.Len() >= 5*fewRows:
 		return Constant // A station that was moved, or a logger whose program was changed.
-	case !isAmount && looksLikeCodes(n.values, levels):
+	case !isAmount && (looksLikeCodes(n.values, levels) || r.gradesUnnamed(column, levels)):
 		return Flag
 	}
 	return Variable
+}
+
+// gradesUnnamed reports whether a column without a name follows a measurement with decimals, and has a few grades from 0 up, nearly always the same.
+func (r *reader) gradesUnnamed(column int, levels []float64) bool {
+	const mostGrades = 4
+	if column == 0 || r.Table.Header[column] != table.Unnamed(column) || len(levels) > mostGrades || !isWhole(levels) || levels[0] < 0 {
+		return false
+	}
+	before, values := r.Columns[column-1], r.Columns[column].numbers.values
+	return before.Role == Variable && !isWhole(before.numbers.values) && 10*changes(values) < len(values)
 }
 
 // looksLikeCodes reports whether a column has two whole values, or a few that are common and unevenly spaced.

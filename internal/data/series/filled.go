@@ -150,6 +150,9 @@ func (f *Frame) WriteFilled(write func(cells ...string), fills record.Fills) err
 const mostHeld = 1 << 21
 
 func (w *filling) writeRows(fills record.Fills) error {
+	for _, row := range w.preamble {
+		w.writeRow(w.tracks[0], 0, row, nil)
+	}
 	blocks, isBackwards := w.blocks(), w.isBackwards()
 	for len(blocks) > 0 {
 		// Each pass over the fills serves as many blocks as memory allows.
@@ -276,21 +279,26 @@ func (w *filling) writeStep(k *track, step int, fills []record.Fill, isBackwards
 		})
 	}
 	for _, row := range rows {
-		if row < 0 {
-			w.stepCells(k, step, w.cells)
-		}
-		for column := 0; row >= 0 && column < len(w.cells); column++ {
-			w.cells[column] = w.plain(w.Table.Cell(int(row), column), column)
-		}
-		for i, column := range w.measurements {
-			bands := w.out[len(w.kept)+4*i:][:4]
-			w.cells[column] = w.measurement(k, step, row, column, fills, bands)
-		}
-		for i, column := range w.kept {
-			w.out[i] = w.cells[column]
-		}
-		w.write(w.out...)
+		w.writeRow(k, step, row, fills)
 	}
+}
+
+// writeRow writes a row that passes through or, if row is -1, that of a track's step.
+func (w *filling) writeRow(k *track, step int, row int32, fills []record.Fill) {
+	if row < 0 {
+		w.stepCells(k, step, w.cells)
+	}
+	for column := 0; row >= 0 && column < len(w.cells); column++ {
+		w.cells[column] = w.plain(w.Table.Cell(int(row), column), column)
+	}
+	for i, column := range w.measurements {
+		bands := w.out[len(w.kept)+4*i:][:4]
+		w.cells[column] = w.measurement(k, step, row, column, fills, bands)
+	}
+	for i, column := range w.kept {
+		w.out[i] = w.cells[column]
+	}
+	w.write(w.out...)
 }
 
 // measurement returns a measurement's cell, and sets its band and mark. The row is -1 for the step's own.
@@ -301,6 +309,11 @@ func (w *filling) measurement(k *track, step int, row int32, column int, fills [
 			texts := spellFill(w.remainders.keepTotal(k, fills[i], w.decimals[variable]), w.decimals[variable])
 			bands[0], bands[1], bands[2], bands[3] = texts[1], texts[2], texts[3], "1"
 			return texts[0]
+		}
+		if total, isShare := w.shared[[2]int{step, variable}]; isShare {
+			cell = strconv.FormatFloat(w.Exact[step*len(w.Variables)+variable], 'f', w.decimals[variable], 64)
+			bands[0], bands[1], bands[2], bands[3] = "0", cell, spellNumber(total), "1"
+			return cell
 		}
 		cell = w.measured(k, step, column)
 	} else if row >= 0 || k.at[step] >= 0 {
@@ -327,10 +340,10 @@ func (w *filling) measured(k *track, step, column int) string {
 	if math.IsNaN(v) {
 		return ""
 	}
-	if len(k.merged) == 0 || k.merged[step] == nil {
+	if !w.isAveraged && (len(k.merged) == 0 || k.merged[step] == nil) {
 		return n.spell(w.Table.Cell(int(k.at[step]), column), v)
 	}
-	for _, row := range append([]int32{k.at[step]}, k.merged[step]...) {
+	for _, row := range k.rowsAt(step) {
 		text := w.Table.Cell(int(row), column)
 		if own, _ := n.read(w.Table, text); own == v {
 			return n.spell(text, v)
@@ -341,7 +354,7 @@ func (w *filling) measured(k *track, step, column int) string {
 
 // FilledRows returns the number of rows that [Frame.WriteFilled] gives at most.
 func (f *Frame) FilledRows() int {
-	rows := f.steps * len(f.tracks)
+	rows := len(f.preamble) + f.steps*len(f.tracks)
 	for _, k := range f.tracks {
 		for _, aside := range k.aside {
 			rows += len(aside)

@@ -36,6 +36,8 @@ type Options struct {
 	// Markers lists further spellings of a gap for a column or a quantity, or under
 	// the empty name for all. The word [NoMarkers] among them ends the search for others.
 	Markers map[string][]string
+	// Bad lists, for a column of flags, the values that make a gap of the reading that they mark.
+	Bad map[string][]string
 	// Earlier, if not nil, is how the files of a model were read, whose variables are Variables.
 	Earlier *Reading
 	// AsRecord makes each table one trajectory in [FromRuns]: a column such as "run" tells sites apart, and a constant is no variable.
@@ -56,6 +58,8 @@ type Column struct {
 
 	// numbers is nil unless the column holds numbers.
 	numbers *numbers
+	// nature is [Level], [Amount] or [State] if the user said so of a measurement.
+	nature Role
 	// isCopied says that a row that is added takes the cell of its neighbour.
 	isCopied bool
 	// bandOf is, for a band that a new one replaces, 1 more than the column of its measurement.
@@ -92,7 +96,11 @@ type Frame struct {
 	steps  int
 	// decimals is the precision of each variable.
 	decimals []int
-	// isAveraged says that the rows of each step were averaged.
+	// preamble lists the rows without a time that stand before all others. They pass through.
+	preamble []int32
+	// shared holds, for a step and a variable, the total of several steps of which its value is a share.
+	shared map[[2]int]float64
+	// isAveraged says that the rows of each step were combined.
 	isAveraged bool
 	// isRelabelled says that the steps are finer than the file's spelling of times can show.
 	isRelabelled bool
@@ -112,6 +120,8 @@ type track struct {
 	aside map[int][]int32
 	// variables holds the variable of each column, or -1.
 	variables []int
+	// natures says how the rows of a step are combined in each column, if they are.
+	natures []Role
 }
 
 // reader holds what is only needed while a table is read.
@@ -132,12 +142,14 @@ type reader struct {
 	found []finding
 	// unique holds the columns' names, once they are needed, with none empty or repeated.
 	unique []string
+	// periods lists the columns that give the number of steps over which the one before was gathered.
+	periods []int
 	// refilled counts the cells that an earlier run filled.
 	refilled int
 }
 
 func newReader(t *table.Table, o Options) *reader {
-	f := &Frame{Table: t, Columns: make([]Column, len(t.Header)), Notes: slices.Clone(t.Notes), Reading: &Reading{}}
+	f := &Frame{Table: t, Columns: make([]Column, len(t.Header)), Notes: slices.Clone(t.Notes), Reading: &Reading{}, shared: map[[2]int]float64{}}
 	return &reader{Frame: f, o: o, isGiven: make([]bool, len(t.Header)), isUnused: make([]bool, len(t.Header))}
 }
 
@@ -146,8 +158,12 @@ func FromTable(t *table.Table, o Options) (*Frame, error) {
 	if t.Len() == 0 {
 		return nil, fmt.Errorf("%s has a header but no rows", t.Name)
 	}
+	t, err := withDetailedTimes(t, o)
+	if err != nil {
+		return nil, err
+	}
 	r := newReader(t, o)
-	for _, stage := range []func() error{r.applyOptions, r.findTime, r.readColumns, r.orderRows, r.findTracks, r.placeRows, r.findVariables} {
+	for _, stage := range []func() error{r.applyOptions, r.findTime, r.readColumns, r.dropBad, r.orderRows, r.findTracks, r.placeRows, r.findVariables} {
 		if err := stage(); err != nil {
 			return nil, err
 		}
@@ -170,6 +186,13 @@ func FromTables(tables []*table.Table, o Options) (*Frame, error) {
 	isByFile := o.Earlier != nil && o.Earlier.ByFile && tables[0].Find(fileColumn) < 0
 	if len(tables) == 1 && !isByFile {
 		return FromTable(tables[0], o)
+	}
+	tables = slices.Clone(tables)
+	for i, t := range tables {
+		var err error
+		if tables[i], err = withDetailedTimes(t, o); err != nil {
+			return nil, err
+		}
 	}
 	if !isByFile {
 		all, err := table.Join(tables, "")
@@ -244,7 +267,9 @@ func (f *Frame) names(columns []int) (names []string) {
 }
 
 func (f *Frame) note(format string, args ...any) {
-	f.Notes = append(f.Notes, f.Table.Name+": "+fmt.Sprintf(format, args...))
+	// A warning says so before it names the file.
+	rest, _ := strings.CutPrefix(format, "warning: ")
+	f.Notes = append(f.Notes, strings.TrimSuffix(format, rest)+f.Table.Name+": "+fmt.Sprintf(rest, args...))
 }
 
 // noteRows tells of some rows, if there are any, and names the first.

@@ -136,6 +136,45 @@ func namesAmount(name string) bool {
 		hasWord(name, "p pp ppt rr rre rs rsk rh hs sd shk af n mm cm sum tot total tips number")
 }
 
+// namesSum reports whether a name and a unit are those of an amount that adds up over time, and whether they tell at all.
+func namesSum(name, unit string) (isSum, isKnown bool) {
+	const (
+		gathered = "rain preci prcp nieder regen pluie lluvia pioggia chuva nederb neerslag snowfall evap consumption"
+		states   = "rate intensit depth level height speed flow discharge power temp press conc prob radia"
+	)
+	hasStem := func(stems string) bool {
+		return slices.ContainsFunc(wordsOf(name), func(word string) bool {
+			return slices.ContainsFunc(strings.Fields(stems), func(stem string) bool { return strings.HasPrefix(word, stem) })
+		})
+	}
+	isRate := strings.ContainsAny(unit, "/%") && !strings.HasSuffix(unit, "/m2") && !strings.HasSuffix(unit, "/m²") || strings.Contains(unit, "-1") ||
+		among(strings.ToLower(unit), "w kw mw w/m2 w/m²") || hasWord(name, "per h hr mmh mmhr w kw mw cfs")
+	switch {
+	case isRate || hasStem(states):
+		return false, true
+	case hasStem(gathered) || hasWord(name, "ppt rr tips count counts energy kwh wh mwh") || among(strings.ToLower(unit), "kwh wh mwh tips counts"):
+		return true, true
+	}
+	return false, unit != "" && !among(strings.ToLower(unit), "mm in")
+}
+
+// namesPeriod reports whether a name is that of the number of days over which a reading was gathered.
+func namesPeriod(name string) bool {
+	return hasWord(name, "period days") && hasWord(name, "measured accumulation accumulated") || among(bare(name), "dapr")
+}
+
+// flagStem returns what is left of a flag's name without the words that make it one.
+func flagStem(name string) string {
+	stem := bare(name)
+	for _, word := range strings.Fields("flags flag flg qaqc qartod qualifier quality qual qc qa qf status code cd") {
+		stem = strings.TrimPrefix(strings.TrimSuffix(stem, word), word)
+	}
+	if among(stem, "data row record") {
+		return ""
+	}
+	return stem
+}
+
 // namesSite reports whether a name is that of a site's identifier. A bare word such as
 // "sensor" may also head its readings, and so is not sure.
 func namesSite(name string) (surely, perhaps bool) {
@@ -150,7 +189,7 @@ func namesSite(name string) (surely, perhaps bool) {
 
 const (
 	siteWords       = "site station stations stn sta location loc estacion estación standort city"
-	instrumentWords = "sensor sensors device meter logger well buoy node gauge plot household"
+	instrumentWords = "sensor sensors device meter logger well buoy node gauge plot household entity"
 )
 
 // namesRun reports whether a name is that of the number of a trajectory.

@@ -23,6 +23,7 @@ func (r *reader) describe() {
 	}
 	if r.o.Earlier == nil {
 		r.noteLayout(timeColumns, measurements)
+		r.adviseBad()
 		r.Reading.Carried = r.findCarried()
 	}
 	r.noteMarkers()
@@ -64,7 +65,7 @@ func (r *reader) noteLayout(timeColumns, measurements []int) {
 // adviseRole says how to fill a column of numbers that was taken for a flag or a counter, if there is one.
 func (r *reader) adviseRole() string {
 	for column, c := range r.Columns {
-		if name := r.uniqueNames()[column]; c.numbers != nil && (c.Role == Flag || c.Role == Counter) && !r.isGiven[column] && !namesIndex(r.Table.Header[column]) && !namesFlag(name) {
+		if name := r.uniqueNames()[column]; c.numbers != nil && (c.Role == Flag || c.Role == Counter) && !r.isGiven[column] && !namesIndex(r.Table.Header[column]) && !namesFlag(name) && !namesPeriod(name) {
 			return "; to fill one, use for example " + advice.Setting("role", name+"="+string(Variable))
 		}
 	}
@@ -130,7 +131,9 @@ func (r *reader) noteCells(measurements []int) {
 	}
 	counts := make([]int, len(r.Variables))
 	for _, c := range r.Censored {
-		counts[c.Place]++
+		if !c.Above || !r.isAveraged || r.Reading.Natures[r.Variables[c.Place]] != Amount {
+			counts[c.Place]++
+		}
 	}
 	var censored []string
 	for variable, count := range counts {

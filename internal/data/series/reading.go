@@ -28,6 +28,10 @@ type Reading struct {
 	// NoTime says that the user had the rows taken as steps, and Averaged that the rows of each step be averaged.
 	NoTime   bool `json:"no_time,omitempty"`
 	Averaged bool `json:"averaged,omitempty"`
+	// Natures has the quantities whose rows were summed or held, where the others were averaged.
+	Natures map[string]Role `json:"natures,omitempty"`
+	// Bad is like that of [Options].
+	Bad map[string][]string `json:"bad,omitempty"`
 	// ByFile says that each file was a site.
 	ByFile bool `json:"by_file,omitempty"`
 	// Quantities is empty, or has what each variable measures.
@@ -84,13 +88,14 @@ func (o Options) For(layout state.Layout, source Source) (Options, error) {
 // applyOptions names the columns, and gives them the roles that the user or the model knows.
 func (r *reader) applyOptions() error {
 	t, earlier := r.Table, cmp.Or(r.o.Earlier, &Reading{})
-	if len(r.o.Names) == 0 && len(earlier.Names) == len(t.Header) && t.Find(earlier.Names...) < 0 {
+	own := t.Header[t.Added:]
+	if len(r.o.Names) == 0 && len(earlier.Names) == len(own) && t.Find(earlier.Names...) < 0 {
 		r.o.Names = earlier.Names
 	}
-	if n := len(r.o.Names); n > 0 && n != len(t.Header) {
-		return fmt.Errorf("%s has %d columns, but %s has %d", t.Name, len(t.Header), advice.Setting("names"), n)
+	if n := len(r.o.Names); n > 0 && n != len(own) {
+		return fmt.Errorf("%s has %d columns, but %s has %d", t.Name, len(own), advice.Setting("names"), n)
 	}
-	copy(t.Header, r.o.Names)
+	copy(own, r.o.Names)
 	if r.o.Time == "" && earlier.NoTime {
 		r.o.Time = "none"
 	}
@@ -119,23 +124,35 @@ func (r *Reading) addMarkers(name string, markers ...string) {
 	}
 }
 
+func (r *Reading) setNature(name string, nature Role) {
+	if r.Natures == nil {
+		r.Natures = map[string]Role{}
+	}
+	r.Natures[name] = nature
+}
+
 func (r *reader) give(column int, role Role) {
+	if role == Level || role == Amount || role == State {
+		r.Columns[column].nature, role = role, Variable
+	}
 	if r.Columns[column].Role, r.isGiven[column] = role, true; role.isKey() && !slices.Contains(r.keys, column) {
 		r.keys = append(r.keys, column)
 	}
 }
 
+// find returns the column that a setting names, or -1 and an error.
+func (r *reader) find(name, setting string) (int, error) {
+	t := r.Table
+	if column := max(slices.Index(r.uniqueNames(), name), t.Find(name)); column >= 0 {
+		return column, nil
+	}
+	return -1, fmt.Errorf("%s has no column %q for %s; it has %s", t.Name, name, advice.Setting(setting), Quote(t.Header))
+}
+
 // giveRoles applies the user's word.
 func (r *reader) giveRoles() error {
-	t := r.Table
-	find := func(name, setting string) (int, error) {
-		if column := max(slices.Index(r.uniqueNames(), name), t.Find(name)); column >= 0 {
-			return column, nil
-		}
-		return 0, fmt.Errorf("%s has no column %q for %s; it has %s", t.Name, name, advice.Setting(setting), Quote(t.Header))
-	}
 	for _, a := range r.o.Roles {
-		column, err := find(a.Column, "role")
+		column, err := r.find(a.Column, "role")
 		if err != nil {
 			return err
 		}
@@ -146,7 +163,7 @@ func (r *reader) giveRoles() error {
 		r.give(column, a.Role)
 	}
 	if r.o.Time != "" && r.o.Time != "none" {
-		column, err := find(r.o.Time, "time")
+		column, err := r.find(r.o.Time, "time")
 		if err != nil {
 			return err
 		}

@@ -13,6 +13,11 @@ type Role string
 const (
 	// Variable is a measurement.
 	Variable Role = "measurement"
+	// Level, Amount and State are measurements, and say how the rows of a step are combined when the user sets an interval:
+	// they are averaged, or summed, or each holds until the next and is averaged over time.
+	Level  Role = "level"
+	Amount Role = "amount"
+	State  Role = "state"
 	// Constant describes the site or the instrument, as an identifier or a latitude does.
 	Constant Role = "constant"
 	// Counter numbers the rows.
@@ -50,7 +55,7 @@ func timeRoles() []Role {
 
 // Roles lists those that a user may give.
 func Roles() []Role {
-	return append([]Role{Variable, Site, Quantity, Run, Constant, Counter, Flag, Text}, timeRoles()...)
+	return append([]Role{Variable, Level, Amount, State, Site, Quantity, Run, Constant, Counter, Flag, Text}, timeRoles()...)
 }
 
 func (r Role) isTime() bool { return slices.Contains(timeRoles(), r) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -32,13 +33,14 @@ func (r *reader) orderRows() error {
 	if !r.HasTime() {
 		r.times, r.offsets = make([]float64, t.Len()), make([]float32, t.Len())
 		for row := range r.times {
-			blanks, _ := slices.BinarySearch(t.Blank, t.Line(row))
-			r.times[row] = float64(row + blanks)
+			r.times[row] = float64(t.Step(row))
 		}
 	}
+	r.findPreamble()
 	var timeless []int32
 	for row, time := range r.times {
 		switch {
+		case row < len(r.preamble):
 		case !math.IsNaN(time):
 			r.byTime = append(r.byTime, int32(row))
 		case r.isLive(int32(row)):
@@ -53,6 +55,26 @@ func (r *reader) orderRows() error {
 	r.noteRows("rows with neither a time nor a measurement, left out", timeless)
 	r.sortRows()
 	return nil
+}
+
+// findPreamble sets aside a few first rows that have numbers but no time, such as those of a device's settings.
+func (r *reader) findPreamble() {
+	count := slices.IndexFunc(r.times, func(t float64) bool { return !math.IsNaN(t) })
+	var rows []int32
+	for row := 0; row < count && count <= r.Table.Len()/fewRows; row++ {
+		if !slices.ContainsFunc(r.clocks[0].columns(), func(column int) bool { return r.Table.IsGap(r.Table.Cell(row, column)) }) {
+			return
+		}
+		rows = append(rows, int32(row))
+	}
+	if !slices.ContainsFunc(rows, r.isLive) {
+		return
+	}
+	for _, column := range r.columns(Variable) {
+		copy(r.Columns[column].numbers.values, slices.Repeat([]float64{math.NaN()}, count))
+	}
+	r.preamble = rows
+	r.noteRows("first rows without a time, passed through unused", rows)
 }
 
 func (r *reader) sortRows() {
@@ -107,7 +129,7 @@ type placement struct {
 func (r *reader) placeRows() error {
 	if !r.HasTime() {
 		if r.o.Spacing = (calendar.Spacing{}); r.o.Time != "none" {
-			r.note("no time column, so each row is a step")
+			r.noteUntimed()
 		}
 		p, err := r.place(calendar.Counting(), r.byTime, r.Table.Len()+len(r.Table.Blank))
 		if err == nil {
@@ -118,6 +140,9 @@ func (r *reader) placeRows() error {
 	r.undoSummerTime()
 	if isDated := !r.clocks[0].isPlain; isDated != (r.o.Interval.Unit != calendar.Plain) && (!r.o.Snap || r.o.Earlier != nil) {
 		r.o.Spacing = calendar.Spacing{}
+	}
+	if r.o.Snap {
+		r.findNatures()
 	}
 	rows, strays := r.withoutStrays()
 	p, err := r.fit(rows)
@@ -132,7 +157,9 @@ func (r *reader) placeRows() error {
 	r.settle(p, strays)
 	r.isAveraged, r.Reading.Averaged = r.o.Snap, r.o.Snap
 	r.isRelabelled = r.needsLabels()
-	r.findSeasons()
+	if !slices.Contains(slices.Collect(maps.Values(r.Reading.Natures)), State) {
+		r.findSeasons()
+	}
 	return nil
 }
 
@@ -206,8 +233,12 @@ func (r *reader) fit(rows []int32) (placement, error) {
 	if r.o.Interval.Step == 0 && times.Dated {
 		spacing.Interval = calendar.Round(max(spacing.Interval.Step, span/float64(len(longest.rows))))
 	}
-	return p, fmt.Errorf("%s: the times are irregular: this row and %d more fall between steps of %s; use %s to average the rows of each step",
-		r.Table.Place(int(slices.Min(p.between))), len(p.between)+len(p.shifted)-1, p.timeline.Interval, advice.Setting("interval", spacing.Interval.String()))
+	remedy := "to average the rows of each step, or sum them if they are amounts"
+	if r.logsChanges() {
+		remedy = "to hold each value until the next row, as in a log of changes, and average it over each step"
+	}
+	return p, fmt.Errorf("%s: the times are irregular: this row and %d more fall between steps of %s; use %s %s",
+		r.Table.Place(int(slices.Min(p.between))), len(p.between)+len(p.shifted)-1, p.timeline.Interval, advice.Setting("interval", spacing.Interval.String()), remedy)
 }
 
 // usualInterval returns the interval that two or more times have, or come nearest to.
@@ -223,7 +254,7 @@ func (r *reader) place(timeline calendar.Timeline, rows []int32, steps int) (p p
 	isUsed := func(row int32) bool {
 		return r.o.Snap || calendar.OnStep(timeline.Position(r.times[row])) || r.isLive(row)
 	}
-	stepOf := func(row int32) float64 { return timeline.StepOf(r.times[row], r.o.Snap) }
+	stepOf := r.stepFinder(timeline)
 	first := 0.0
 	if steps == 0 {
 		from, to := slices.IndexFunc(rows, isUsed), len(rows)-1

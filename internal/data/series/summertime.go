@@ -24,16 +24,32 @@ func mayChange(local float64) bool {
 	return t.Weekday() == time.Sunday && t.Hour() <= 3 && slices.Contains([]time.Month{3, 4, 9, 10, 11}, t.Month())
 }
 
+// repeatedTimes lists the times that a track has more than once. Where rows are also
+// copied at times when no clock is changed, as at the seams of downloads, copies do not count.
+func (r *reader) repeatedTimes() []float64 {
+	last := slices.Repeat([]int32{-1}, len(r.tracks))
+	var all, differing []float64
+	hasSeams := false
+	for _, row := range r.byTime {
+		if t, before := r.times[row], last[r.trackOf[row]]; before >= 0 && t == r.times[before] {
+			all = append(all, t)
+			if r.agree(before, row) {
+				hasSeams = hasSeams || !mayChange(t)
+			} else {
+				differing = append(differing, t)
+			}
+		}
+		last[r.trackOf[row]] = row
+	}
+	if hasSeams {
+		return differing
+	}
+	return all
+}
+
 // findClockChanges looks for an hour that occurs twice, or not at all, where the hours around it occur once.
 func (r *reader) findClockChanges() (changes []clockChange) {
-	last := slices.Repeat([]float64{math.NaN()}, len(r.tracks))
-	var repeated []float64
-	for _, row := range r.byTime {
-		if t := r.times[row]; t == last[r.trackOf[row]] {
-			repeated = append(repeated, t)
-		}
-		last[r.trackOf[row]] = r.times[row]
-	}
+	repeated := r.repeatedTimes()
 	times := distinct(r.times, 0)
 	if len(repeated) == 0 || len(times) < 3 {
 		return nil
@@ -64,24 +80,59 @@ func (r *reader) findClockChanges() (changes []clockChange) {
 	return slices.CompactFunc(changes, func(a, b clockChange) bool { return a.isBack == b.isBack })
 }
 
+// moment is a time of a track.
+type moment struct {
+	track int32
+	time  float64
+}
+
+// rowsAsTaken lists the rows so that, of two with one time, the one that was taken first comes first.
+func (r *reader) rowsAsTaken() []int32 {
+	rows := slices.Clone(r.byTime)
+	if r.isBackwards() {
+		slices.Reverse(rows)
+	}
+	return rows
+}
+
+// restoreSkippedHours deals with an hour that occurs twice just after one that is missing. A program that knew the
+// earlier hour not to exist, as summer time starts, moved its rows to the later. It reports whether it moved any back.
+func (r *reader) restoreSkippedHours(changes []clockChange) (isMoved bool) {
+	times := distinct(r.times, 0)
+	for _, c := range changes {
+		i, _ := slices.BinarySearch(times, c.from)
+		if !c.isBack || i < 2 || times[i]-times[i-1] != hour+times[i-1]-times[i-2] {
+			continue
+		}
+		seen := map[moment]bool{}
+		for _, row := range r.rowsAsTaken() {
+			if m := (moment{r.trackOf[row], r.times[row]}); m.time >= c.from && m.time <= c.to && !seen[m] {
+				r.times[row], r.offsets[row], seen[m] = m.time-hour, hour, true
+			}
+		}
+		if !isMoved {
+			r.note("the hour from %s occurs twice and the one before it never, as when summer time starts; the first is taken for that earlier hour", calendar.Gregorian.Date(c.from).Format(true))
+		}
+		r.sortRows()
+		isMoved = true
+	}
+	return isMoved
+}
+
 // undoSummerTime brings times without a zone to standard time, if the clocks were put back during the record.
 func (r *reader) undoSummerTime() {
 	if r.clocks[0].isPlain || r.o.Calendar != calendar.Gregorian || slices.ContainsFunc(r.offsets, func(o float32) bool { return o != 0 }) {
 		return
 	}
 	changes := r.findClockChanges()
+	if r.restoreSkippedHours(changes) {
+		changes = r.findClockChanges()
+	}
 	if len(changes) == 0 {
 		return
 	}
-	type moment struct {
-		track int32
-		time  float64
-	}
-	seen, rows := map[moment]bool{}, slices.Clone(r.byTime)
-	if r.isBackwards() {
-		slices.Reverse(rows) // Of two rows with one time, the later in the file is then the earlier.
-	}
-	for _, row := range rows {
+	seen := map[moment]bool{}
+	for _, row := range r.rowsAsTaken() {
 		t := r.times[row]
 		passed := sort.Search(len(changes), func(i int) bool { return changes[i].from > t })
 		isSummer := changes[0].isBack

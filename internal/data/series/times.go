@@ -9,6 +9,7 @@ import (
 	"sda/internal/advice"
 	"sda/internal/data/calendar"
 	"sda/internal/format/stamp"
+	"sda/internal/format/table"
 )
 
 // attempt is the times of a clock in one order of day, month and year.
@@ -214,10 +215,13 @@ func (r *reader) followsTime(column int) bool {
 	values, name := r.Columns[column].numbers.values, r.Table.Header[column]
 	first, last := int(r.byTime[0]), int(r.byTime[len(r.byTime)-1])
 	isYear := r.Timeline.Dated() && math.Abs(values[first]-1970-r.times[first]/(365.2425*calendar.Day)) < 0.1
-	if r.Steps() < fewRows || !isYear && !mentionsTime(name) && values[first] != r.times[first] {
+	scale := (r.times[last] - r.times[first]) / (values[last] - values[first])
+	isElapsed := r.Timeline.Dated() && slices.ContainsFunc([]float64{1e-3, 1, 60, hour, calendar.Day}, func(unit float64) bool { return math.Abs(scale/unit-1) < 1e-6 }) &&
+		(values[first] == 0 || name == table.Unnamed(column))
+	if r.Steps() < fewRows || !isYear && !isElapsed && !mentionsTime(name) && values[first] != r.times[first] {
 		return false
 	}
-	p := r.newPart(column, Time, asNumber, (r.times[last]-r.times[first])/(values[last]-values[first]))
+	p := r.newPart(column, Time, asNumber, scale)
 	p.shift = r.times[first] - values[first]*p.scale
 	slack := 0.3 * (r.Timeline.At(1) - r.Timeline.At(0))
 	if isYear {

@@ -1,17 +1,14 @@
 package series
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 
-	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/advice"
-	"sda/internal/data/kind"
 	"sda/internal/data/record"
 	"sda/internal/limits"
 )
@@ -31,6 +28,7 @@ func (r *reader) findVariables() error {
 			r.followsTime(column)
 		}
 	}
+	r.findPeriods()
 	if err := r.dropQuantityMarkers(); err != nil {
 		return err
 	}
@@ -192,20 +190,25 @@ func (r *reader) chooseVariables(all []source) (sources []source, err error) {
 	return sources, nil
 }
 
+// unitOf returns the unit of a track's column, which a column of units may give.
+func (r *reader) unitOf(k *track, column int) string {
+	if units := slices.IndexFunc(r.Table.Header, namesUnit); units >= 0 && r.unit(column) == "" && len(r.columns(Variable)) == 1 {
+		return r.Table.Cell(int(k.rows[0]), units)
+	}
+	return r.unit(column)
+}
+
 // adoptVariables names the variables, and lets the measurements that are none pass through.
 func (r *reader) adoptVariables(sources []source) {
 	for _, k := range r.tracks {
 		k.variables = slices.Repeat([]int{-1}, len(r.Columns))
 	}
 	isUsed := make([]bool, len(r.Columns))
-	units := slices.IndexFunc(r.Table.Header, namesUnit)
 	for variable, s := range sources {
 		unit := ""
 		if s.track != nil {
 			s.track.variables[s.column], r.Columns[s.column].Variable, isUsed[s.column] = variable, variable, true
-			if unit = r.unit(s.column); units >= 0 && unit == "" && len(r.columns(Variable)) == 1 {
-				unit = r.Table.Cell(int(s.track.rows[0]), units)
-			}
+			unit = r.unitOf(s.track, s.column)
 		}
 		if r.Variables, r.Units = append(r.Variables, s.name), append(r.Units, unit); r.IsLong() {
 			r.Reading.Quantities = append(r.Reading.Quantities, s.quantity)
@@ -237,21 +240,16 @@ func (r *reader) readValues(sources []source) error {
 		if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) > math.MaxFloat32 }); i >= 0 {
 			return fmt.Errorf("%s: %s is %g, which is too large for single precision", r.Table.Place(int(s.track.rows[i])), s.name, values[i])
 		}
-		circle := r.circleOf(s, values, r.Units[variable])
-		for step, row := range s.track.at {
-			if row < 0 {
-				continue
-			}
-			r.Exact[step*width+variable] = n.values[row]
-			if len(s.track.merged) > 0 && s.track.merged[step] != nil {
-				r.Exact[step*width+variable] = average(append(pick(n.values, s.track.merged[step]), n.values[row]), circle)
-			}
-		}
 		r.decimals[variable] = decimalsOf(values)
-		if len(n.bounds) > 0 {
+		values = r.stepValues(s, variable)
+		r.shareTotals(s, variable, values)
+		for step, v := range values {
+			r.Exact[step*width+variable] = v
+		}
+		if len(n.bounds) > 0 && (!r.isAveraged || s.track.natures[s.column] != Amount) {
 			r.readBounds(s, variable)
 		}
-		if r.isAveraged && len(s.track.merged) > 0 {
+		if r.isAveraged && len(s.track.merged) > 0 && s.track.natures[s.column] != Amount {
 			r.decimals[variable]++
 		}
 	}
@@ -294,35 +292,4 @@ func (r *reader) readBounds(s source, variable int) {
 	for _, limit := range distinct(found, 20) {
 		r.decimals[variable] = max(r.decimals[variable], min(decimalsOf([]float64{limit}), r.decimals[variable]+3))
 	}
-}
-
-// circleOf returns the ends of the circle that a direction lies on, if the rows of a step are averaged. Otherwise they are equal.
-func (r *reader) circleOf(s source, values []float64, unit string) (circle [2]float64) {
-	if !r.isAveraged {
-		return circle
-	}
-	layout := state.Layout{Variables: []string{cmp.Or(s.quantity, s.name)}, Units: []string{unit}}
-	if set, err := kind.Find([]kind.Series{{Exact: values, Timeline: r.Timeline}}, layout, nil); err == nil && set.Kinds[0].Form == kind.Direction {
-		return [2]float64{*set.Kinds[0].Floor, *set.Kinds[0].Ceiling}
-	}
-	return circle
-}
-
-// average returns the mean of the values that are not NaN, on a circle if its ends differ.
-func average(values []float64, circle [2]float64) float64 {
-	var plain, sin, cos mean
-	turn := (circle[1] - circle[0]) / (2 * math.Pi)
-	for _, v := range values {
-		if plain.add(v); turn > 0 {
-			sin.add(math.Sin((v - circle[0]) / turn))
-			cos.add(math.Cos((v - circle[0]) / turn))
-		}
-	}
-	switch {
-	case plain.count == 0:
-		return math.NaN()
-	case turn > 0 && plain.count > 1:
-		return circle[0] + turn*math.Mod(math.Atan2(sin.value, cos.value)+2*math.Pi, 2*math.Pi)
-	}
-	return plain.value
 }

@@ -66,9 +66,19 @@ func (t *Table) takeHeader(b body, rows []extent) ([]extent, error) {
 			values, words := b.count(cells)
 			return !isComment(cells) && (b.isData(cells) || b.leads(cells) && values > words || len(cells) == b.width && words == 0)
 		}
-		return rows[max(0, slices.IndexFunc(rows, isData)):], nil
+		first := max(0, slices.IndexFunc(rows, isData))
+		if t.takeDetails(rows[:first]); b.width == 1 {
+			t.Units = []string{t.detailedUnit()}
+		}
+		return rows[first:], nil
 	}
+	t.takeDetails(rows[:at])
 	t.Header, t.HeaderLine = uncomment(t.sheet.cells(rows[at], nil)), int(rows[at].line)
+	for i, name := range t.Header {
+		if inner, rest, ok := cutSingleQuoted(name); ok && rest == "" {
+			t.Header[i] = inner
+		}
+	}
 	if b.isSpaced && len(t.Header) > b.width {
 		t.mendNames(b, rows[at])
 	}

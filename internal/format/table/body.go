@@ -16,6 +16,8 @@ type body struct {
 	first int
 	// isSpaced says that blanks part the cells, so that prose has cells too.
 	isSpaced bool
+	// hasDetails says that a single column stands under several lines such as "Country: Germany".
+	hasDetails bool
 }
 
 // describeBody looks at rows from the later half, which is the furthest from any title.

@@ -25,6 +25,8 @@ func (b body) findHeader(sheet *Sheet, rows []extent, expected []string) int {
 	for _, name := range expected {
 		known[Fold(name)] = true
 	}
+	labelled := func(i int) bool { return isLabelled(sheet.cells(rows[i], nil)) }
+	b.hasDetails = b.width == 1 && b.first == 0 && len(rows) > 2 && labelled(1) && (labelled(0) || labelled(2))
 	best, run, isApart := candidate{index: -1}, 0, false
 	for i, row := range rows[:min(len(rows), headerSearch)] {
 		cells := sheet.cells(row, nil)
@@ -84,6 +86,8 @@ func (b body) score(c candidate, known map[string]bool) int {
 	case len(c.cells) == b.width && words > 0 && c.isExpected(known):
 	case c.cells[0] == "TOA5" || c.cells[0] == "TOACI1": // A Campbell logger's first line describes the logger.
 		return 0
+	case b.describesStation(c.cells):
+		return 0
 	case c.isComment && (words == 0 || 2*len(c.cells) <= b.width):
 		return 0
 	case b.isSpaced && (isProse(c.cells) || len(c.cells) != b.width && (c.isComment || !b.mayName(c.cells))):
@@ -100,6 +104,20 @@ func (b body) score(c candidate, known map[string]bool) int {
 	}
 	return score
 }
+
+// describesStation reports whether a row gives details of a record, rather than name its columns: it is like
+// "Country: Germany" above a single column, or has several decimal numbers and a length that fits no row.
+func (b body) describesStation(cells []string) bool {
+	decimals := 0
+	for _, cell := range cells {
+		if isNumber(cell) && strings.Contains(cell, ".") {
+			decimals++
+		}
+	}
+	return b.hasDetails && isLabelled(cells) || decimals >= 2 && max(filled(cells)-b.width, b.width-len(cells)) > 1
+}
+
+func isLabelled(cells []string) bool { return strings.Contains(strings.Join(cells, " ")+" ", ": ") }
 
 // mayName reports whether words that blanks part could name the columns, though there are not as many.
 // One name may be missing, for a time of day or R's row names, and names may hold blanks.

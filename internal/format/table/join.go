@@ -19,7 +19,7 @@ type file struct {
 // fileColumn is not empty, a last column of that name tells which file each row is from.
 func Join(tables []*Table, fileColumn string) (*Table, error) {
 	first := tables[0]
-	all := &Table{Name: first.Name, HeaderLine: first.HeaderLine, sheet: &Sheet{}, options: first.options}
+	all := &Table{Name: first.Name, HeaderLine: first.HeaderLine, Added: first.Added, sheet: &Sheet{}, options: first.options}
 	all.options.Decimal = '.'
 	places, isMixed := make([][]int, len(tables)), false
 	for i, t := range tables {

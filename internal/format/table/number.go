@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,7 +34,7 @@ func withoutMarks(cell string) string {
 	return strings.TrimRight(strings.TrimLeft(cell, "<>=≤≥ "), "*#")
 }
 
-// isValue reports whether a cell is a number, a date or a time of day.
+// isValue reports whether a cell is a number, a date, a time of day or a duration.
 func isValue(cell string) bool {
 	if !hasDigit(cell) {
 		return false
@@ -42,7 +43,7 @@ func isValue(cell string) bool {
 	if start, _, isSpan := strings.Cut(cell, " - "); isSpan && isValue(start) && !isNumber(start) {
 		return true
 	}
-	return isClock || isNumber(withoutMarks(cell)) || stamp.IsDate(cell)
+	return isClock || isNumber(withoutMarks(cell)) || stamp.IsDate(cell) || strings.Contains(cell, ":") && !math.IsNaN(stamp.Duration(cell))
 }
 
 func isNumber(cell string) bool {

@@ -89,7 +89,23 @@ func nextCell(text string, separator byte) (cell, rest string) {
 	return text[:end], text[end:]
 }
 
+// cutSingleQuoted returns what stands in single quotes at the start of a text, and what follows.
+func cutSingleQuoted(text string) (inner, rest string, ok bool) {
+	if !strings.HasPrefix(text, "'") {
+		return "", "", false
+	}
+	end := 1 + strings.IndexAny(text[1:], "'\n")
+	if end == 0 || text[end] != '\'' {
+		return "", "", false
+	}
+	return text[1:end], text[end+1:], true
+}
+
+// unquote reads a cell in double quotes, or a number or a time in single ones. Around other text those are part of it.
 func unquote(text string) (cell, rest string, ok bool) {
+	if cell, rest, ok := cutSingleQuoted(text); ok && (isValue(cell) || isGap(cell)) {
+		return cell, rest, true
+	}
 	if text == "" || text[0] != '"' {
 		return "", "", false
 	}
@@ -106,7 +122,7 @@ func unquote(text string) (cell, rest string, ok bool) {
 }
 
 // Trim removes blanks and invisible padding around a cell, and the apostrophe
-// that keeps a spreadsheet from running it as a formula.
+// that keeps a spreadsheet from running it as a formula or from respelling a date.
 func Trim(cell string) string {
 	if n := len(cell); n == 0 || cell[0] > '\'' && cell[0] < 0x7f && cell[n-1] > ' ' && cell[n-1] < 0x7f {
 		return cell
@@ -114,7 +130,7 @@ func Trim(cell string) string {
 	cell = strings.TrimFunc(cell, func(r rune) bool {
 		return unicode.IsSpace(r) || r == 0 || r == 0x1a || r == '\ufeff' || r == '\u200b'
 	})
-	if rest, found := strings.CutPrefix(cell, "'"); found && isFormula(rest) {
+	if rest, found := strings.CutPrefix(cell, "'"); found && (isFormula(rest) || isDate(rest)) {
 		return rest
 	}
 	return cell

@@ -58,6 +58,10 @@ type Table struct {
 	// Blank lists the lines under the header that have a row's cells, all empty.
 	// They are not among the rows, but in a table without times they are steps.
 	Blank []int
+	// Details holds what the lines above the table say.
+	Details []Detail
+	// Added counts the first columns that the file does not have.
+	Added int
 	// Notes tells of what was left out.
 	Notes []string
 
@@ -204,7 +208,7 @@ func (t *Table) Trust(texts ...string) error {
 // Fold reduces a name to what identifies it: "Wind speed" and "WIND_SPEED" agree.
 func Fold(name string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == '_' || r == '-' {
+		if unicode.IsSpace(r) || r == '_' || r == '-' || r == '\'' {
 			return -1
 		}
 		return unicode.ToLower(unicode.ToUpper(plainRune(r)))
