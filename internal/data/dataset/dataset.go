@@ -50,6 +50,9 @@ type Options struct {
 	Select Selection
 	// FS, if not nil, holds the files in place of the operating system.
 	FS fs.FS
+
+	// keepEmpty is set while the first of several runs is read: see [gridfile.Options].
+	keepEmpty bool
 }
 
 // Known is the form of the data that a model was trained on.
@@ -87,9 +90,14 @@ type Dataset struct {
 	// Writer is set if the files were joined.
 	Writer record.Writer
 	Runs   []Run
-	// Domain is nil, or marks the values of a flat state that the files' land-sea mask
-	// says exist. Those are worth filling even if they never have a value.
+	// Domain is nil, or marks the values of a flat state that exist, by the files' mask
+	// or the user's word. Those are worth filling even if they never have a value.
 	Domain []bool
+	// Unseen counts the places of a grid that never have a value and stay empty, though no mask excludes them.
+	Unseen int
+	// Helpers counts the last variables, which were brought from another grid or step, or
+	// are fixed maps. They inform the others, and are neither filled nor written.
+	Helpers int
 	// Notes tells the user what was assumed.
 	Notes []string
 
@@ -119,7 +127,7 @@ func Read(paths []string, o Options) (d *Dataset, err error) {
 	first := o.formatOf(paths[0])
 	unlike := slices.IndexFunc(paths, func(path string) bool { return o.formatOf(path).family() != first.family() })
 	switch {
-	case first.family() != netcdfFormat && o.Select != (Selection{}) && (first.family() == textFormat || !o.Join):
+	case first.family() != netcdfFormat && o.Select != (Selection{Unseen: o.Select.Unseen}) && (first.family() == textFormat || !o.Join):
 		return nil, fmt.Errorf("%s: %s, %s, %s and %s only apply to NetCDF and Zarr",
 			paths[0], advice.Setting("region"), advice.Setting("period"), advice.Setting("layer"), advice.Setting("quality"))
 	case unlike >= 0 && o.Join:
@@ -146,6 +154,7 @@ func Read(paths []string, o Options) (d *Dataset, err error) {
 // readEach makes each file a run of its own, or several.
 func readEach(paths []string, o Options) (*Dataset, error) {
 	var all *Dataset
+	o.keepEmpty = true
 	for _, path := range paths {
 		d, err := readOne(path, o)
 		if err != nil {
@@ -166,6 +175,9 @@ func readEach(paths []string, o Options) (*Dataset, error) {
 		return nil, errors.New("there are no files to read")
 	}
 	all.addParameters()
+	if o.Select.Unseen == "fill" && all.Domain == nil && all.Layout.Cells() > 1 {
+		all.Domain = slices.Repeat([]bool{true}, all.Layout.Size())
+	}
 	return all, all.wrap(o.Periodic)
 }
 

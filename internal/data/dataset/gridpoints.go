@@ -36,7 +36,7 @@ func (d *Dataset) addPoints(paths []string, o Options) error {
 		source.Masked = d.unseen()
 	}
 	// A thermometer and the like are good to about a hundredth of what they see.
-	model := obsfile.Options{Layout: d.Layout, Std: make([]float64, len(d.Layout.Variables)), StdIsDefault: true}
+	model := obsfile.Options{Layout: d.Layout, Std: slices.Repeat([]float64{1}, len(d.Layout.Variables)), StdIsDefault: true}
 	for v, spread := range d.record.Spreads {
 		model.Std[v] = max(spread.High-spread.Low, 1e-6) / 100
 	}
@@ -52,7 +52,8 @@ func (d *Dataset) addPoints(paths []string, o Options) error {
 		}
 		offset, before := run.Timeline.Nearest(f.Timeline.Start), len(run.Points)
 		for _, r := range f.Rows {
-			isPlain := r.Minus == nil && r.Response == observe.Linear && r.Censored == ""
+			_, _, isVariable := d.Layout.Find(r.Variable)
+			isPlain := isVariable && r.IsInstant() && r.Censored == ""
 			if r.Step, r.Degrees = r.Step+offset, 0; isPlain && r.Step >= 0 && r.Step < run.States.Shape[0] {
 				run.Points = append(run.Points, r)
 			}

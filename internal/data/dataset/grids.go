@@ -16,7 +16,7 @@ import (
 func (o Options) gridOptions() gridfile.Options {
 	return gridfile.Options{
 		Selection: o.Select, Variables: o.Series.Variables, Time: o.Series.Time, Spacing: o.Series.Spacing, Missing: o.Table.Missing,
-		OneRun: o.Join, Known: o.Known,
+		OneRun: o.Join, KeepEmpty: o.keepEmpty, Known: o.Known,
 		Open: func(path string) (*labelled.File, error) { return arrayfile.Open(o.FS, path) },
 	}
 }
@@ -39,6 +39,7 @@ func readGrids(paths []string, o Options) (*Dataset, error) {
 // readApart makes each file a run of its own, on the grid of the first. They may
 // be an ensemble's members, say, which share their times.
 func readApart(paths []string, o Options) (*Dataset, error) {
+	o.keepEmpty = true
 	all, err := readGrids(paths[:1], o)
 	if err != nil {
 		return nil, err
@@ -63,7 +64,13 @@ func readApart(paths []string, o Options) (*Dataset, error) {
 }
 
 func fromRecord(r *gridfile.Record) *Dataset {
-	d := &Dataset{Layout: r.Layout, Source: r.Source, Domain: r.Domain, Notes: r.Notes, parameters: r.Parameters, record: r}
+	d := &Dataset{Layout: r.Layout, Source: r.Source, Domain: r.Domain, Unseen: r.Unseen, Notes: r.Notes, parameters: r.Parameters, record: r}
+	if files := r.Source.Files; files != nil && len(files.Helpers) > 0 {
+		d.Helpers = len(r.Layout.Variables)
+		for _, field := range files.Fields {
+			d.Helpers -= field.Len()
+		}
+	}
 	for i := range r.States.Shape[0] {
 		run := Run{States: r.States.At(i), Timeline: r.Timeline, Exact: r.Exact, Skipped: r.Skipped}
 		if r.Noise.Data != nil {

@@ -52,7 +52,7 @@ func TestWhatCannotBeAlignedIsRefusedByName(t *testing.T) {
 		"b.nc has dates in the noleap calendar, but a.nc":             {first, netCDF(t, "int time time | units=days since 2020-01-01; calendar=noleap | 40", lats, lons, "float sst time lat lon || 1")},
 		`its "sst" is at height 10 m, not at height 2 m`:              {at("2"), at("10")},
 		"one of them is astray":                                       {sea(t, "0 1 2 90000", "1")},
-		"there is no time":                                            {netCDF(t, lats, lons, "float sst lat lon || 1")},
+		"there is no time":                                            {netCDF(t, lats, lons, "float sst n=2 lat lon || 1")},
 	} {
 		expect(t, outline(joined(Options{}, files...)), "error: ", want)
 	}

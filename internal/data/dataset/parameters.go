@@ -2,11 +2,11 @@ package dataset
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"sda/engine/tensor"
 	"sda/internal/data/gridfile"
-	"sda/internal/data/series"
 )
 
 // joinParameters adds the values of further runs, and keeps the parameters that both sets of runs have.
@@ -26,40 +26,38 @@ func (d *Dataset) joinParameters(other *Dataset) {
 // addParameters makes a variable, constant along each run, of each parameter that
 // differs between the runs or that the layout already names.
 func (d *Dataset) addParameters() {
-	var unused []string
 	for _, p := range slices.Backward(d.parameters) {
 		differs := slices.ContainsFunc(p.Values, func(v float64) bool { return v < p.Values[0] || v > p.Values[0] })
-		switch {
-		case len(d.Layout.Grid) == 0 && (differs || slices.Contains(d.Layout.Variables, p.Name)):
+		if differs || slices.Contains(d.Layout.Variables, p.Name) {
 			d.setParameter(p)
-		case differs:
-			unused = slices.Insert(unused, 0, p.Name)
-		case len(d.Runs) > 1 && len(d.Layout.Grid) == 0:
+		} else if len(d.Runs) > 1 && !math.IsNaN(p.Values[0]) {
 			d.Notes = append(d.Notes, fmt.Sprintf("%q is %.6g in every run, so it is not learned", p.Name, p.Values[0]))
 		}
-	}
-	if len(unused) > 0 {
-		d.Notes = append(d.Notes, "parameters that are not learned, since the runs are on a grid: "+series.Quote(unused))
 	}
 	d.parameters = nil
 }
 
+// setParameter gives a parameter's value to every step and cell of each run.
 func (d *Dataset) setParameter(p gridfile.Parameter) {
-	at, width, replaced := slices.Index(d.Layout.Variables, p.Name), len(d.Layout.Variables), 1
+	at, replaced := slices.Index(d.Layout.Variables, p.Name), 1
+	size, cells := d.Layout.Size(), d.Layout.Cells()
 	if at < 0 {
-		at, replaced = min(p.After, width), 0
+		at, replaced = min(p.After, len(d.Layout.Variables)), 0
 		d.Layout.Variables = slices.Insert(slices.Clone(d.Layout.Variables), at, p.Name)
 		if len(d.Layout.Units) > 0 {
 			d.Layout.Units = slices.Insert(slices.Clone(d.Layout.Units), at, p.Units)
 		}
+		if d.Domain != nil {
+			d.Domain = slices.Insert(d.Domain, at*cells, make([]bool, cells)...)
+		}
 		d.Files = nil // It lists the files' variables in the layout's order, which no longer holds.
 	}
 	for i, run := range d.Runs {
-		steps := run.States.Shape[0]
-		states := make([]float32, 0, steps*len(d.Layout.Variables))
-		for row := range slices.Chunk(run.States.Data, width) {
-			states = append(append(append(states, row[:at]...), float32(p.Values[i])), row[at+replaced:]...)
+		steps, constant := run.States.Shape[0], slices.Repeat([]float32{float32(p.Values[i])}, cells)
+		states := make([]float32, 0, steps*d.Layout.Size())
+		for state := range slices.Chunk(run.States.Data, size) {
+			states = append(append(append(states, state[:at*cells]...), constant...), state[(at+replaced)*cells:]...)
 		}
-		d.Runs[i] = Run{States: tensor.Of(states, steps, len(d.Layout.Variables)), Timeline: run.Timeline, Skipped: run.Skipped}
+		d.Runs[i] = Run{States: tensor.Of(states, steps, d.Layout.Size()), Timeline: run.Timeline, Skipped: run.Skipped}
 	}
 }

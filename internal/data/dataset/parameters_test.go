@@ -55,7 +55,7 @@ func TestArchivesOfRunsKeepTheirParametersInOrder(t *testing.T) {
 	expect(t, lastRun(runs, ".npz", archiveOf(t, counting("theta", 20, 2, 2), counting("s", 0, 2, 3, 2), v)),
 		"[theta_0 theta_1 s_0 s_1 v] [] 2 [22 23 6 7 13 22 23 8 9 14 22 23 10 11 15]")
 	expect(t, lastRun(Options{Axes: []string{"step", "trajectory"}}, ".npz", archiveOf(t, x, counting("k", 7, 3))), "[x k] [] 3 [2 9 5 9]")
-	expect(t, lastRun(Options{Axes: []string{"trajectory", "step", "x"}}, ".npz", archiveOf(t, counting("u", 0, 2, 1, 2), k)), "[u] [2] 2 [2 3]", `on a grid: "k"`)
+	expect(t, lastRun(Options{Axes: []string{"trajectory", "step", "x"}}, ".npz", archiveOf(t, counting("u", 0, 2, 1, 2), k)), "[u k] [2] 2 [2 3 8 8]")
 	expect(t, lastRun(Options{}, ".npz", archiveOf(t, counting("k", 1), counting("x", 0, 2)), archiveOf(t, counting("k", 2), counting("x", 5, 2))), "[k x] [] 2 [2 5 2 6]")
 
 	// Runs that are unlike their neighbours need no names for their axes.

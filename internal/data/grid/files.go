@@ -13,6 +13,9 @@ import (
 type Files struct {
 	// Fields are the files' variables, in the order of the model's.
 	Fields []Field `json:"fields"`
+	// Helpers names the files' variables that were brought from another grid or step.
+	// Theirs are the model's variables that follow those of the fields.
+	Helpers []string `json:"helpers,omitempty"`
 	// Mesh is nil unless the grid has two-dimensional coordinates.
 	Mesh *Mesh `json:"mesh,omitempty"`
 	// Seam is the cell along the files' x with which the model's grid begins: see [Axis.Seam].
@@ -35,10 +38,40 @@ type Field struct {
 	// Standard is its name in the CF conventions, if the files give one.
 	Standard string `json:"standard,omitempty"`
 	Layers   []Axis `json:"layers,omitempty"`
+	// Empty lists, in order, the combinations that had no value and are not variables of the model.
+	Empty []int `json:"empty,omitempty"`
 }
 
 // Len returns the number of the model's variables that the field has.
-func (f Field) Len() int {
+func (f Field) Len() int { return f.Combinations() - len(f.Empty) }
+
+// Variables returns the model's variable for each combination, given the first, or -1 if it is empty.
+func (f Field) Variables(first int) []int {
+	variables, empty := make([]int, f.Combinations()), f.Empty
+	for i := range variables {
+		if len(empty) > 0 && empty[0] == i {
+			variables[i], empty = -1, empty[1:]
+			continue
+		}
+		variables[i] = first
+		first++
+	}
+	return variables
+}
+
+// WithoutEmpty returns the field with only its levels that are variables, if it has one axis of them.
+func (f Field) WithoutEmpty() Field {
+	at := slices.IndexFunc(f.Layers, func(a Axis) bool { return a.Len() == f.Combinations() })
+	if at >= 0 && len(f.Empty) > 0 {
+		kept := slices.DeleteFunc(Count(f.Combinations()), func(i int) bool { return slices.Contains(f.Empty, i) })
+		f.Layers, f.Empty = slices.Clone(f.Layers), nil
+		f.Layers[at] = f.Layers[at].Pick(kept)
+	}
+	return f
+}
+
+// Combinations returns the number of combinations of the cells of the layers.
+func (f Field) Combinations() int {
 	n := 1
 	for _, layer := range f.Layers {
 		n = min(n*layer.Len(), math.MaxInt32)
@@ -70,6 +103,11 @@ func (f *Files) Fits(layout state.Layout) bool {
 			return a.Len() == 0 || len(a.Values) > 0 && len(a.Labels) > 0 && len(a.Values) != len(a.Labels)
 		}) {
 			return false
+		}
+		for i, empty := range field.Empty {
+			if empty < 0 || empty >= field.Combinations() || i > 0 && empty <= field.Empty[i-1] || field.Len() == 0 {
+				return false
+			}
 		}
 		variables += field.Len()
 	}

@@ -27,9 +27,16 @@ type field struct {
 	markers []float64
 	// decimals is the number that its values have, or -1 if they have every digit.
 	decimals int
+	// empty lists the combinations of its layers that have no value, and are left out of the layout.
+	empty []int
+	// extremes spans its values.
+	extremes grid.Spread
 	// hasWrongRange says that the valid range could not be believed.
 	hasWrongRange bool
 }
+
+// mostComponents is the longest dimension that counts a simulator's variables, and not the cells of a line.
+const mostComponents = 16
 
 // shape sorts the dimensions of a variable.
 type shape struct {
@@ -62,7 +69,7 @@ func (r *Record) shapeOf(v *variable) (s shape) {
 		others = nil
 	}
 	// So are the components of a simulator's state, beside its parameters.
-	if known != nil && len(horizontal) >= sides || known == nil && r.hasParameters && len(horizontal) == 0 && len(others) == 1 {
+	if known != nil && len(horizontal) >= sides || known == nil && r.hasParameters && len(horizontal) == 0 && len(others) == 1 && others[0].length <= mostComponents {
 		others = nil
 	}
 	candidates := slices.Concat(others, horizontal)
@@ -125,6 +132,9 @@ func (r *Record) choose() error {
 	if err != nil {
 		return err
 	}
+	if r.part != nil && len(r.options.Variables) == 0 && slices.ContainsFunc(chosen, func(v *variable) bool { return slices.Contains(r.part.names, v.Name) }) {
+		chosen = slices.DeleteFunc(chosen, func(v *variable) bool { return !slices.Contains(r.part.names, v.Name) })
+	}
 	// On a staggered grid, the cells' centres have the most variables.
 	planes, company := map[*variable][2]*dimension{}, map[[2]*dimension]int{}
 	for _, v := range chosen {
@@ -155,7 +165,7 @@ func (r *Record) choose() error {
 	}
 	var unused []string
 	for _, v := range candidates {
-		if !v.isCoordinate && r.field(v.Name) == nil {
+		if !v.isCoordinate && r.field(v.Name) == nil && !r.isHelping(v.Name) {
 			unused = append(unused, v.Name)
 		}
 	}
@@ -184,7 +194,7 @@ func (r *Record) wanted(candidates []*variable, roles map[*variable]role) (chose
 		}
 	}
 	isNamed := func(v *variable, name string) bool {
-		return v.Name == name || strings.EqualFold(baseName(v.Name), name) && !slices.Contains(names, name)
+		return v.Name == name || isNamed(v.Name, name) && !slices.Contains(names, name)
 	}
 	for _, name := range r.options.Variables {
 		if !slices.ContainsFunc(candidates, func(v *variable) bool { return isNamed(v, name) }) && !r.namesParameter(name) {

@@ -39,7 +39,11 @@ func parseClock(units, calendarName string) (c clock, err error) {
 		return c, nil
 	}
 	name := strings.TrimSuffix(strings.ToLower(strings.TrimSpace(calendarName)), "s")
-	alias := map[string]string{"julian": "standard", "gregorian_proleptic": "standard", "no_leap": "noleap", "365": "noleap", "360": "360_day", "none": "standard"}
+	alias := map[string]string{
+		"julian": "standard", "gregorian_proleptic": "standard", "no_leap": "noleap", "365": "noleap", "360": "360_day", "none": "standard",
+		// Leap seconds are not counted, so a time in UTC may be read as up to half a minute late.
+		"utc": "standard", "tai": "standard",
+	}
 	if c.calendar, err = calendar.Named(cmp.Or(alias[name], name)); err != nil {
 		return c, err
 	}
@@ -47,7 +51,7 @@ func parseClock(units, calendarName string) (c clock, err error) {
 	if c.isDigits = parts == nil; c.isDigits {
 		return c, nil
 	}
-	if c.unit, err = calendar.ParseInterval(strings.TrimPrefix(strings.ToLower(parts[1]), "calendar_")); err != nil || c.unit.Unit == calendar.Plain {
+	if c.unit, err = parseTimeUnit(parts[1], c.calendar); err != nil || c.unit.Unit == calendar.Plain {
 		return c, fmt.Errorf("%q is not a unit of time", parts[1])
 	}
 	d, err := parseOrigin(parts[2], c.calendar)
@@ -60,6 +64,19 @@ func parseClock(units, calendarName string) (c clock, err error) {
 		c.origin = julianInstant(d) // The standard calendar is Julian until 4 October 1582.
 	}
 	return c, err
+}
+
+// parseTimeUnit knows the spellings of UDUNITS and cftime, besides those of an interval.
+func parseTimeUnit(text string, system calendar.Calendar) (calendar.Interval, error) {
+	text = strings.TrimPrefix(strings.ToLower(text), "calendar_")
+	spelled := map[string]string{
+		"msec": "ms", "millisec": "ms", "us": "microsecond", "usec": "microsecond", "microsec": "microsecond", "ns": "nanosecond", "nsec": "nanosecond",
+		"common_year": "365 days", "leap_year": "366 days", "julian_year": "365.25 days",
+	}
+	if system == calendar.NoLeap {
+		spelled["common_year"] = "year"
+	}
+	return calendar.ParseInterval(cmp.Or(spelled[text], spelled[strings.TrimSuffix(text, "s")], text))
 }
 
 func parseOrigin(text string, system calendar.Calendar) (calendar.Date, error) {

@@ -4,99 +4,207 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"sda/internal/advice"
 )
 
-// findDomain looks for a land-sea mask. Files disagree on whether 1 is land or sea,
-// so the values decide: a class of the mask belongs to a field if most of its cells
-// have had a value, and the mask is believed if another class has had next to none.
+// The values of [Selection.Unseen].
+const (
+	leaveUnseen = "leave"
+	fillUnseen  = "fill"
+)
+
+// A verdict is what the files say of a place that never has a value.
+type verdict uint8
+
+const (
+	// unexplained places may be land, or may have been under cloud throughout.
+	unexplained verdict = iota
+	// inside places belong to the field, and are filled.
+	inside
+	// maskedOut places are excluded by a mask that does not say what it means.
+	maskedOut
+	// outside places are on the other side of a coast, by a land-sea mask or by the field's own codes.
+	outside
+)
+
+// findDomain decides which of the places that never have a value are to be filled, and says so.
 func (l *loader) findDomain() error {
+	if len(l.plane) == 0 {
+		return nil
+	}
 	defer l.close()
+	verdicts := make([]verdict, l.Layout.Size())
+	for _, f := range l.fields {
+		if err := l.applyMask(f, verdicts); err != nil {
+			return err
+		}
+		if err := l.applyCodes(f, verdicts); err != nil {
+			return err
+		}
+	}
+	if l.options.Known != nil { // The model knows where its variables exist.
+		return nil
+	}
+	domain, filled, masked := slices.Clone(l.isSeen), 0, 0
+	for place, v := range verdicts {
+		switch choice := l.options.Unseen; {
+		case l.isSeen[place] || v == outside:
+		case choice == fillUnseen || v == inside && choice != leaveUnseen:
+			domain[place] = true
+			filled++
+		case v == maskedOut:
+			masked++
+		default:
+			l.Unseen++
+		}
+	}
+	if filled > 0 || slices.ContainsFunc(verdicts, func(v verdict) bool { return v != unexplained }) {
+		l.Domain = domain
+	}
+	if filled > 0 {
+		l.note("cells that never have a value, and are filled from those around them: %d", filled)
+	}
+	if l.Unseen+masked > 0 {
+		l.note("cells that never have a value, and stay empty as land would: %d; %s fills them", l.Unseen+masked, advice.Setting("unseen", fillUnseen))
+	}
+	return nil
+}
+
+// applyMask gives a field's places the verdict of the first mask that fits its values.
+func (l *loader) applyMask(f *field, verdicts []verdict) error {
 	for _, c := range l.columns {
-		classify := classesOf(c)
-		if classify == nil || len(l.plane) == 0 || l.field(c.Name) != nil || slices.ContainsFunc(l.plane, func(a *axis) bool { return !slices.Contains(c.axes, a) }) {
+		classify, isCoast := classesOf(c.variable)
+		if classify == nil || l.field(c.Name) != nil || slices.ContainsFunc(l.plane, func(a *axis) bool { return !slices.Contains(c.axes, a) }) {
+			continue
+		}
+		// A mask of the surface says nothing of where the sea is deep enough for a level.
+		isDeeper := slices.ContainsFunc(l.layerAxes(f), func(a *axis) bool { return a.length > 1 && !slices.Contains(c.axes, a) })
+		index, ok := c.along(f)
+		if !ok || isDeeper {
 			continue
 		}
 		codes, err := l.numbers(c, l.steps[0][0], false, nil)
 		if err != nil {
 			return err
 		}
-		unseen := 0
-		for _, f := range l.fields {
-			// A mask of the surface says nothing of where the sea is deep enough for a level.
-			isDeeper := slices.ContainsFunc(l.layerAxes(f), func(a *axis) bool { return a.length > 1 && !slices.Contains(c.axes, a) })
-			if index, ok := c.along(f); ok && !isDeeper {
-				// Flags that change with time may mark land only where it was looked at, so they must fit better.
-				least := map[bool]float64{false: 0.5, true: 0.9}[c.isOnTimeline && !hasWord(c.Name, "mask")]
-				unseen += l.addDomain(f, least, func(i int) int { return classify(codes[index[i]]) })
+		classOf := func(i int) int { return classify(codes[index[i]]) }
+		isOpen := l.openClasses(f, classOf, c.isOnTimeline && !hasWord(c.Name, "mask"))
+		if isOpen == nil {
+			continue
+		}
+		for i, place := range f.places {
+			switch {
+			case place < 0 || int(place) >= len(verdicts):
+			case isOpen[classOf(i)]:
+				verdicts[place] = inside
+			case isCoast:
+				verdicts[place] = outside
+			default:
+				verdicts[place] = maskedOut
 			}
 		}
-		if unseen > 0 {
-			l.note("cells that never have a value, but are filled because %q puts them with those that do: %d", c.Name, unseen)
-		}
-		if l.Domain != nil {
-			return nil
-		}
+		return nil
 	}
 	return nil
 }
 
-// classesOf returns the function that sorts a mask's values, or nil if the column is no mask.
-func classesOf(c *column) func(code float64) int {
-	const noCode = math.MinInt32
-	codes, meanings, areBits := meaningsOf(c.variable)
-	if land := slices.Index(meanings, "land"); land >= 0 {
+// openClasses returns the classes of a mask in which a field exists, or nil if the mask does not tell.
+// Files disagree on whether 1 is land or sea, so the values decide: the field exists in the
+// class with most of the cells that have had a value, and in those that are seen about as well.
+// A mask of several classes must have one that is seen far less.
+func (l *loader) openClasses(f *field, classOf func(i int) int, isChangingFlag bool) map[int]bool {
+	// These are shares of the cells that have had a value, over that share in the main class.
+	const leastOpen, mostClosed = 0.5, 0.25
+	// A flag that changes with time may mark land only where it was looked at, so its main class must be nearly all seen.
+	const leastForFlags = 0.9
+	cells, seen, main := map[int]float64{}, map[int]float64{}, noClass
+	for i, place := range f.places {
+		if place < 0 || int(place) >= len(l.isSeen) {
+			continue
+		}
+		class := classOf(i)
+		cells[class]++
+		if l.isSeen[place] {
+			seen[class]++
+		}
+		if seen[class] > seen[main] {
+			main = class
+		}
+	}
+	best := seen[main] / cells[main]
+	isOpen, isTelling := map[int]bool{}, len(cells) == 1 && main != noClass
+	for class, n := range cells {
+		isOpen[class], isTelling = seen[class] >= leastOpen*best*n, isTelling || seen[class] <= mostClosed*best*n
+	}
+	if !isTelling || seen[main] == 0 || isChangingFlag && best < leastForFlags {
+		return nil
+	}
+	return isOpen
+}
+
+// noClass is that of the cells in which a mask has no value.
+const noClass = math.MinInt32
+
+// classesOf returns the function that sorts a mask's values, or nil if the variable
+// is no mask, and whether it says that it parts land from sea.
+func classesOf(v *variable) (classify func(code float64) int, isCoast bool) {
+	codes, meanings, areBits := meaningsOf(v)
+	if land := slices.Index(meanings, "land"); land >= 0 && !hasCodes(v.Variable) {
 		return func(code float64) int {
 			switch {
 			case math.IsNaN(code):
-				return noCode
+				return noClass
 			case areBits:
 				return int(code) & int(codes[land])
 			case code == codes[land]:
 				return 1
 			}
 			return 0
-		}
+		}, true
 	}
-	standard := textOf(c.Variable, "standard_name")
-	isMask := strings.Contains(strings.ToLower(c.Name), "mask") || isAmong(c.Name, "lsm land sea sftlf sftof wet") || isAmong(standard, "land_binary_mask sea_binary_mask land_area_fraction")
-	if !c.Type.IsNumeric() || !isMask || hasWord(c.Name, "cloud cloudmask ice") {
-		return nil
+	name := strings.ToLower(baseName(v.Name))
+	isCoast = isAmong(name, "lsm lsmask land sea sftlf sftof wet") || isAmong(textOf(v.Variable, "standard_name"), "land_binary_mask sea_binary_mask land_area_fraction")
+	if !v.Type.IsNumeric() || !isCoast && !strings.Contains(name, "mask") || hasWord(name, "cloud cloudmask ice") {
+		return nil, false
 	}
 	return func(code float64) int {
 		if math.IsNaN(code) {
-			return noCode
+			return noClass
 		}
 		return int(math.Round(code))
-	}
+	}, isCoast || strings.Contains(name, "land") || hasWord(name+" "+textOf(v.Variable, "long_name"), "land sea ocean")
 }
 
-// addDomain returns the number of places that it added though they never had a value.
-func (l *loader) addDomain(f *field, least float64, classOf func(i int) int) (unseen int) {
-	size := int32(l.Layout.Size())
-	cells, seen := map[int]float64{}, map[int]float64{}
-	for i, place := range f.places {
-		if place >= 0 && place < size {
-			if cells[classOf(i)]++; l.isSeen[place] {
-				seen[classOf(i)]++
-			}
+// applyCodes reads the codes that stand in for a field's values, as in maps of sea ice and of snow.
+// Land is outside, and cloud is inside. Any other code, such as that of a pole's hole, leaves the choice to the user.
+func (l *loader) applyCodes(f *field, verdicts []verdict) error {
+	codes, meanings, _ := meaningsOf(f.variable)
+	if !hasCodes(f.Variable) || !f.isUniform() || len(codes) == 0 {
+		return nil
+	}
+	stored, err := l.stored(f.column, l.steps[0][0], gapOf(f.Variable))
+	if err != nil {
+		return err
+	}
+	byCode := map[float64]verdict{}
+	for i, meaning := range meanings {
+		switch {
+		case hasWord(meaning, "land landmask coast coastal coastline shore lake lakes inland ocean"):
+			byCode[codes[i]] = outside
+		case hasWord(meaning, "cloud clouds cloudy"):
+			byCode[codes[i]] = inside
 		}
 	}
-	var hasOpen, hasClosed bool
-	for class, n := range cells {
-		hasOpen, hasClosed = hasOpen || seen[class] >= least*n, hasClosed || seen[class] <= 0.1*n
-	}
-	if !hasOpen || !hasClosed {
-		return 0
-	}
-	if l.Domain == nil {
-		l.Domain = make([]bool, size)
-	}
 	for i, place := range f.places {
-		if class := classOf(i); place >= 0 && place < size && seen[class] >= least*cells[class] {
-			if l.Domain[place] = true; !l.isSeen[place] {
-				unseen++
-			}
+		if v, ok := byCode[stored.Float(i)]; ok && place >= 0 && int(place) < len(verdicts) && verdicts[place] != outside {
+			verdicts[place] = v
 		}
 	}
-	return unseen
+	return nil
+}
+
+func isMask(v *variable) bool {
+	classify, _ := classesOf(v)
+	return classify != nil
 }

@@ -127,10 +127,10 @@ func (e Ensemble) header() (*labelled.File, []grid.Field, error) {
 
 // placesOf returns the place in a state of each value that a variable has at one time, or -1 if it is masked.
 func (e Ensemble) placesOf(v labelled.Variable, f grid.Field, first int, mask []bool) (places []int32, ok bool) {
-	if v.Type != labelled.Float32 || sizeOf(labelled.Variable{Dimensions: v.Dimensions[1:]}) != float64(f.Len()*e.Layout.Cells()) {
+	if v.Type != labelled.Float32 || sizeOf(labelled.Variable{Dimensions: v.Dimensions[1:]}) != float64(f.Combinations()*e.Layout.Cells()) {
 		return nil, false
 	}
-	plane, offsets := (&Known{e.Layout, e.Source}).knownPlane(), [][]int{{first * e.Layout.Cells()}}
+	plane, offsets := (&Known{e.Layout, e.Source}).knownPlane(), [][]int{}
 	_, ny := e.Layout.Extent()
 	for _, d := range v.Dimensions[1:] {
 		cells := grid.Count(d.Length)
@@ -150,12 +150,18 @@ func (e Ensemble) placesOf(v labelled.Variable, f grid.Field, first int, mask []
 		offsets = append(offsets, cells)
 	}
 	places = sums(offsets)
-	for i, place := range places {
-		if int(place) >= len(mask) {
+	variables, cells := f.Variables(first), e.Layout.Cells()
+	for i, offset := range places {
+		if int(offset) >= len(variables)*cells {
 			return nil, false
-		} else if mask[place] {
-			places[i] = -1
 		}
+		place := variables[int(offset)/cells]*cells + int(offset)%cells
+		if place >= len(mask) {
+			return nil, false
+		} else if place < 0 || mask[place] {
+			place = -1
+		}
+		places[i] = int32(place)
 	}
 	return places, true
 }

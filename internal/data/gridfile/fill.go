@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"sda/internal/data/grid"
 	"sda/internal/data/record"
 	"sda/internal/format/labelled"
 )
@@ -27,6 +28,8 @@ type form struct {
 	isKept bool
 	// low and high are the valid range, widened to hold every fill and every file's values.
 	low, high float64
+	// values spans the measured values and the fills, in the field's units.
+	values grid.Spread
 	// quantum is the precision of the values, or 0; origin is a value that has it.
 	quantum, origin float64
 	// output is the packing that is written, and gap its mark for a gap.
@@ -43,7 +46,7 @@ func newFiller(w *writer, fills record.Fills) (*filler, error) {
 	owners := make([]*field, len(w.Layout.Variables))
 	cells := w.Layout.Cells()
 	for _, f := range w.fields {
-		s := &form{packing: packingOf(f.Variable), isKept: w.canCopy(f.column) && !w.isAveraged, step: -1}
+		s := &form{packing: packingOf(f.Variable), isKept: w.canCopy(f.column) && !w.isAveraged, values: f.extremes, step: -1}
 		s.low, s.high = s.packing.low, s.packing.high
 		if s.isKept && !f.Type.IsFloat() {
 			s.quantum, s.origin = math.Abs(s.packing.scale), s.packing.offset
@@ -76,6 +79,7 @@ func newFiller(w *writer, fills record.Fills) (*filler, error) {
 func (s *form) admit(f *field, fill record.Fill) {
 	for _, v := range s.round(f, fill) {
 		stored, fits := s.packing.pack(v)
+		s.values.Low, s.values.High = min(s.values.Low, v), max(s.values.High, v)
 		s.isKept, s.low, s.high = s.isKept && fits, min(s.low, s.packing.unsigned(stored)), max(s.high, s.packing.unsigned(stored))
 	}
 }
@@ -122,16 +126,40 @@ func (fl *filler) fetch(step int) (err error) {
 
 // settle decides how a field is written, and returns its description.
 func (fl *filler) settle(f *field) labelled.Variable {
-	s, main := fl.forms[f], withGap(f.Variable)
+	s := fl.forms[f]
+	main, isMarked := s.marked(f.Variable)
+	s.isKept = s.isKept && isMarked
 	main.Attributes = main.Attributes.Without("actual_range")
 	if s.low != s.packing.low || s.high != s.packing.high || f.hasWrongRange {
 		main.Attributes = s.widened(main, f.hasWrongRange)
 	}
 	if !s.isKept {
 		main = unpacked(f.column)
+		if hasCodes(f.Variable) && fl.keepsCodes(f) {
+			main = s.withCodes(f, main)
+		}
 	}
+	main.Attributes = fl.relabelled(f, main.Attributes)
 	s.output, s.gap = packingOf(main), gapOf(main)
 	return main
+}
+
+// marked returns a field with a mark for its gaps that no value has, if its type has such a number.
+func (s *form) marked(v labelled.Variable) (labelled.Variable, bool) {
+	if p := s.packing; p.isMissing(gapOf(v)) {
+		return withGap(v), true
+	}
+	low, _ := s.packing.pack(s.values.Low)
+	high, _ := s.packing.pack(s.values.High)
+	low, high = s.packing.unsigned(low), s.packing.unsigned(high)
+	for _, mark := range []float64{s.packing.unsigned(gapOf(v)), s.packing.end - 1, s.packing.least} {
+		if mark < min(low, high) || mark > max(low, high) {
+			stored, _ := s.packing.pack(s.packing.unpack(mark))
+			v.Attributes = v.Attributes.With(labelled.Numbers("_FillValue", v.Type, stored))
+			return v, true
+		}
+	}
+	return v, false
 }
 
 // variables returns a field, its three quantiles and its mark.
@@ -215,5 +243,5 @@ func (fl *filler) makeSlabs(f *field, step int) error {
 		s.slabs[4].Bytes[i] = 1
 	}
 	s.step = step
-	return nil
+	return fl.restoreCodes(f, step, s.slabs[0])
 }

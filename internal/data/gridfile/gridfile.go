@@ -4,7 +4,8 @@
 // [Read] goes through four stages. It scans each file's header, as a piece. It joins
 // the pieces by their coordinates into one table of columns, a column for each
 // variable. It lays the chosen columns out as states, and it loads them step by step.
-// The [Record] that results can write the same columns back, with their gaps filled.
+// Variables on another grid or step go through the same stages apart, and are then
+// brought to the record's as helpers. The [Record] that results can write the same columns back, with their gaps filled.
 package gridfile
 
 import (
@@ -15,6 +16,7 @@ import (
 
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/advice"
 	"sda/internal/data/calendar"
 	"sda/internal/data/grid"
 	"sda/internal/data/series"
@@ -38,6 +40,8 @@ type Options struct {
 	Missing []string
 	// OneRun makes variables of an ensemble's members, which are otherwise runs.
 	OneRun bool
+	// KeepEmpty keeps in the layout the variables that have no value, which other files may have.
+	KeepEmpty bool
 	// Known, if not nil, gives the variables, grid, units and step to read the files in.
 	Known *Known
 }
@@ -67,16 +71,26 @@ type Record struct {
 	Parameters []Parameter
 	// Spreads has one entry a variable.
 	Spreads []grid.Spread
-	// Domain is nil, or marks the values of a state that a land-sea mask says exist.
+	// Domain is nil, or marks the values of a state that exist, whether or not they are ever seen.
 	Domain []bool
+	// Unseen counts the values of a state that are never seen and stay empty, though no mask excludes them.
+	Unseen int
 	// Skipped lists the steps [from, to) that lie outside the seasons or the spells
 	// that the files cover. They are neither filled nor written.
 	Skipped [][2]int
 	Notes   []string
 
 	options Options
-	pieces  []*piece
-	columns []*column
+	paths   []string
+	// part, if not nil, holds the only variables to read, and helping names those that will be brought to them.
+	part    *part
+	helping []string
+	// between, if not nil, stands in for the period.
+	between *[2]float64
+	// isSample says that a few of the steps will do.
+	isSample bool
+	pieces   []*piece
+	columns  []*column
 	// fields are the columns that make up the states.
 	fields []*field
 	// axes are all the dimensions but time. Among them, plane has those of the grid
@@ -87,6 +101,8 @@ type Record struct {
 	// one only if they are averaged.
 	steps      [][]*moment
 	isAveraged bool
+	// spacing is the usual time from one moment to the next.
+	spacing float64
 	// hasParameters says that the files have a dimension of runs, and a parameter along it.
 	hasParameters bool
 	header        globals
@@ -97,16 +113,35 @@ func Read(paths []string, o Options) (*Record, error) {
 	if o.Known != nil && o.Known.Source.Files != nil && o.Quality == "" {
 		o.Quality = o.Known.Source.Files.Quality
 	}
-	r := &Record{options: o}
-	if err := r.scan(paths); err != nil {
+	if !slices.Contains([]string{"", leaveUnseen, fillUnseen}, o.Unseen) {
+		return nil, fmt.Errorf("%s: it must be %s or %s", advice.Setting("unseen", o.Unseen), leaveUnseen, fillUnseen)
+	}
+	r := &Record{options: o, paths: paths}
+	if err := r.scan(); err != nil {
 		return nil, err
 	}
-	for _, stage := range []func() error{r.choose, r.join, r.narrow, r.fitTimeline, r.layOut, r.load, r.readParameters, r.remember} {
-		if err := stage(); err != nil {
-			return nil, err
-		}
+	r, err := r.readWithHelpers()
+	if err != nil {
+		return nil, err
 	}
 	return r, nil
+}
+
+func (r *Record) read() error {
+	if err := r.scan(); err != nil {
+		return err
+	}
+	return r.build()
+}
+
+// build takes scanned files through the other stages.
+func (r *Record) build() error {
+	for _, stage := range []func() error{r.choose, r.join, r.narrow, r.fitTimeline, r.thin, r.layOut, r.load, r.readParameters, r.remember} {
+		if err := stage(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // name names the files for a message.

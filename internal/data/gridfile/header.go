@@ -36,11 +36,12 @@ func (r *Record) remember() error {
 	room := headerBytes / 16
 	for _, c := range r.columns {
 		isFixed := !c.isOnTimeline || c.mesh != nil
-		isLabel := c.isCoordinate || len(c.axes) == 0 || len(c.axes) <= 2 && !c.isOnTimeline && (c.axes[0].isStations || classesOf(c) != nil)
+		isLabel := c.isCoordinate || len(c.axes) == 0 || len(c.axes) <= 2 && !c.isOnTimeline && (c.axes[0].isStations || isMask(c.variable))
 		switch {
+		case r.field(c.Name) != nil && r.describe(r.field(c.Name)).Len() == 0:
 		case r.field(c.Name) != nil:
 			v := labelled.Variable{Name: c.Name, Type: labelled.Float32, Dimensions: []labelled.Dimension{none}}
-			v.Attributes = c.Attributes.Without(packingAttributes...).Without("ancillary_variables")
+			v.Attributes = r.relabelled(r.field(c.Name), c.Attributes.Without(packingAttributes...).Without("ancillary_variables"))
 			for i, d := range c.written() {
 				if !isRuns(c.axes[i]) {
 					v.Dimensions = append(v.Dimensions, d)

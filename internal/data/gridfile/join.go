@@ -269,16 +269,24 @@ func conversion(v *variable, to string) (unit.Conversion, error) {
 			return unit.Conversion{Scale: a.unit.Step / b.unit.Step, Offset: b.count(a.origin)}, nil
 		}
 	}
-	c, ok := unit.Convert(from, to)
+	names := v.Name + " " + textOf(v.Variable, "standard_name") + " " + textOf(v.Variable, "long_name")
+	c, ok := convertUnits(from, to, names)
 	if !ok {
 		return c, fmt.Errorf("its %q is in %q, which cannot be converted to %q", v.Name, from, to)
 	}
 	// A difference of a degree is one of a kelvin.
-	names := v.Name + " " + textOf(v.Variable, "standard_name") + " " + textOf(v.Variable, "long_name")
 	if hasWord(names, "anom anomaly anomalies ssta difference bias error err uncertainty deviation rmsd") {
 		c.Offset = 0
 	}
 	return c, nil
+}
+
+// convertUnits converts a quantity that goes by some names. Salinity has the same numbers in "1" and in "1e-3".
+func convertUnits(from, to, names string) (unit.Conversion, bool) {
+	if unit.AreSalinities(from, to) && hasWord(names, "salinity salt sal psal sss so sos vosaline") {
+		return unit.Same(), true
+	}
+	return unit.Convert(from, to)
 }
 
 // findPlane finds the axes of the grid, which all the fields must share.

@@ -141,12 +141,14 @@ func (r *Record) knownVariables(f *field, own grid.Field) ([]int, error) {
 			r.note("the model lacks %s, which is neither used nor filled", describeLayer(layer.Pick(unknown)))
 		}
 	}
-	if paired != known.Len() {
+	if paired != known.Combinations() {
 		return nil, r.errorf("the model's %q has levels or stations, and nothing says which this one is", f.known)
 	}
+	byCombination := known.Variables(first)
 	for i, offset := range sums(offsets) {
-		if variables[i] = first + int(offset); offset < 0 {
-			variables[i] = -1
+		variables[i] = -1
+		if offset >= 0 {
+			variables[i] = byCombination[offset]
 		}
 	}
 	return variables, nil
@@ -172,7 +174,7 @@ func (r *Record) adoptKnown() ([][]int, error) {
 		if variables = append(variables, own); f.known != f.Name {
 			r.note("%q is taken to be the model's %q", f.Name, f.known)
 		}
-		if len(known.Layout.Units) == 0 {
+		if len(known.Layout.Units) == 0 || slices.Max(own) < 0 {
 			continue
 		}
 		units := known.Layout.Units[slices.Max(own)]
@@ -183,7 +185,9 @@ func (r *Record) adoptKnown() ([][]int, error) {
 		}
 	}
 	used := slices.Concat(variables...)
-	isAbsent := func(v int) bool { return !slices.Contains(used, v) && !r.namesParameter(known.Layout.Variables[v]) }
+	isAbsent := func(v int) bool {
+		return !slices.Contains(used, v) && !r.namesParameter(known.Layout.Variables[v]) && !r.isHelping(known.Layout.Variables[v])
+	}
 	if absent := cellsWhere(len(known.Layout.Variables), isAbsent); len(absent) > 0 {
 		r.note("variables that it lacks, so never observed: %s", series.Quote(grid.Pick(known.Layout.Variables, absent)))
 	}

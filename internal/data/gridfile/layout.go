@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"sda/engine/state"
 	"sda/internal/advice"
 	"sda/internal/data/grid"
 	"sda/internal/data/unit"
@@ -24,7 +25,7 @@ func (r *Record) layerAxes(f *field) []*axis {
 }
 
 func (r *Record) describe(f *field) grid.Field {
-	described := grid.Field{Name: f.Name, Standard: textOf(f.Variable, "standard_name")}
+	described := grid.Field{Name: f.Name, Standard: textOf(f.Variable, "standard_name"), Empty: f.empty}
 	for _, a := range r.layerAxes(f) {
 		described.Layers = append(described.Layers, a.layer())
 	}
@@ -97,27 +98,32 @@ func (r *Record) checkClaims() error {
 func (r *Record) makeLayout() (variables [][]int, err error) {
 	files, total := &grid.Files{Span: r.Span, Quality: r.options.Quality}, 0
 	for _, f := range r.fields {
-		files.Fields = append(files.Fields, r.describe(f))
-		total += files.Fields[len(files.Fields)-1].Len()
+		if described := r.describe(f); described.Len() > 0 {
+			files.Fields, total = append(files.Fields, described), total+described.Len()
+		}
 	}
 	if total > limits.Variables {
 		return nil, r.errorf("with each level or station as one there are %d variables, past the limit of %d; choose some with %s, %s or %s",
 			total, limits.Variables, advice.Setting("variables"), advice.Setting("layer"), advice.Setting("region"))
 	}
-	for i, f := range files.Fields {
-		variables = append(variables, nil)
+	r.Layout, r.Source.Axes = state.Layout{}, nil
+	for i, own := range r.fields {
+		f := r.describe(own)
+		variables = append(variables, f.Variables(len(r.Layout.Variables)))
 		for layer, name := range variableNames(f) {
+			if variables[i][layer] < 0 {
+				continue
+			}
 			if slices.Contains(r.Layout.Variables, name) {
 				name = fmt.Sprintf("%s#%d", name, len(r.Layout.Variables))
 			}
-			if alias := strings.ToLower(layerName(f.Name, layer)); f.Len() > 1 && !strings.EqualFold(alias, name) {
+			if alias := strings.ToLower(layerName(f.Name, layer)); f.Combinations() > 1 && !strings.EqualFold(alias, name) {
 				if r.Layout.Aliases == nil {
 					r.Layout.Aliases = map[string]string{}
 				}
 				r.Layout.Aliases[alias] = name
 			}
-			variables[i] = append(variables[i], len(r.Layout.Variables))
-			r.Layout.Variables, r.Layout.Units = append(r.Layout.Variables, name), append(r.Layout.Units, textOf(r.fields[i].Variable, "units"))
+			r.Layout.Variables, r.Layout.Units = append(r.Layout.Variables, name), append(r.Layout.Units, textOf(own.Variable, "units"))
 		}
 	}
 	r.Source.Files, r.Source.YFirst = files, r.Source.YFirst && len(r.plane) == 2

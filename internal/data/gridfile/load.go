@@ -9,6 +9,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/data/grid"
+	"sda/internal/data/series"
 	"sda/internal/limits"
 )
 
@@ -48,27 +49,10 @@ func (c *census) add(values []float64) {
 // measured returns a field at a step, in its own units, with NaN for gaps. If
 // deviations is not nil, it gets the noise. The census, if any, counts what was read.
 func (r *reader) measured(f *field, step int, asOthers bool, deviations []float64, c *census) ([]float64, error) {
-	moments := r.steps[step]
-	if len(moments) == 1 {
+	if moments := r.steps[step]; len(moments) == 1 && !r.isSummed(f) {
 		return r.screened(f, moments[0], asOthers, deviations, c)
 	}
-	means, counts := gaps(len(f.places)), make([]float64, len(f.places))
-	for _, m := range moments {
-		// The errors of one day's overpasses are far from independent, so a mean keeps the noise of one.
-		values, err := r.screened(f, m, asOthers, deviations, c)
-		if err != nil {
-			return nil, err
-		}
-		for i, v := range values {
-			if counts[i] == 0 && !math.IsNaN(v) {
-				means[i], counts[i] = v, 1
-			} else if !math.IsNaN(v) {
-				counts[i]++
-				means[i] += (v - means[i]) / counts[i]
-			}
-		}
-	}
-	return means, nil
+	return r.combined(f, step, asOthers, deviations, c)
 }
 
 func (r *reader) screened(f *field, m *moment, asOthers bool, deviations []float64, c *census) ([]float64, error) {
@@ -126,7 +110,7 @@ func isMarked(value float64, markers []float64) bool {
 	return slices.ContainsFunc(markers, func(marker float64) bool { return float32(value) == float32(marker) })
 }
 
-// load reads the states. If that shows a marker of gaps, or a valid range that is wrong, it reads them again.
+// load reads the states. If that shows a marker of gaps, a valid range that is wrong or an empty level, it reads them again.
 func (r *Record) load() error {
 	if err := r.findCompanions(); err != nil {
 		return err
@@ -147,8 +131,31 @@ func (r *Record) load() error {
 			l.discard()
 			continue
 		}
-		return l.finish()
+		if !l.leaveOutEmpty() {
+			return l.finish()
+		}
+		l.discard()
+		if err := r.layOut(); err != nil {
+			return err
+		}
 	}
+}
+
+// leaveOutEmpty takes the levels and variables that have no value out of the fields, and reports whether there were any.
+func (l *loader) leaveOutEmpty() bool {
+	empty := cellsWhere(len(l.Layout.Variables), func(v int) bool { return !l.spreads.isSeen(v) })
+	if l.options.Known != nil || l.options.KeepEmpty || len(empty) == 0 || len(empty) == len(l.Layout.Variables) {
+		return false
+	}
+	first := 0
+	for _, f := range l.fields {
+		described := l.describe(f)
+		variables := described.Variables(first)
+		f.empty = cellsWhere(len(variables), func(i int) bool { return variables[i] < 0 || !l.spreads.isSeen(variables[i]) })
+		first += described.Len()
+	}
+	l.note("levels and variables that never have a value, and stay empty: %s", series.Quote(grid.Pick(l.Layout.Variables, empty)))
+	return true
 }
 
 // revise reports whether it found that some field should be read otherwise.
@@ -288,9 +295,16 @@ func (l *loader) finish() error {
 	}
 	for i, f := range l.fields {
 		c := l.censuses[i]
+		f.extremes = c.others
+		for v := range c.suspects {
+			f.extremes.Low, f.extremes.High = min(f.extremes.Low, v), max(f.extremes.High, v)
+		}
 		// In single precision, large numbers cannot help but look rounded.
 		if f.decimals = c.decimals; c.decimals > mostDecimals || max(-c.others.Low, c.others.High)*math.Pow10(c.decimals) > 1e6 || c.others.Low >= c.others.High || l.isAveraged {
 			f.decimals = -1
+		}
+		if l.isSummed(f) {
+			l.note("%q holds totals, so they are added up; a step that lacks one of its parts is a gap", f.Name)
 		}
 		if c.invalid > 0 {
 			l.note("values of %q outside its valid range, which count as gaps: %d", f.Name, c.invalid)

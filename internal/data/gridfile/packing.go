@@ -70,14 +70,42 @@ func packingOf(v labelled.Variable) packing {
 	if hasCodes(v) {
 		p.missing = append(p.missing, numbersOf(v, "flag_values")...)
 	}
-	for i := 0; v.Type == labelled.Float32 && i < len(p.missing); i++ {
-		p.missing[i] = float64(float32(p.missing[i]))
+	for i, mark := range p.missing {
+		if v.Type == labelled.Float32 {
+			p.missing[i] = float64(float32(mark))
+		} else if p.wrap != 0 && mark >= p.wrap/2 && mark < p.wrap { // It was given as the unsigned number.
+			p.missing[i] -= p.wrap
+		}
 	}
 	scale, offset := v.Attributes.Get("scale_factor"), v.Attributes.Get("add_offset")
 	p.isSingle = (v.Type == labelled.Float32 || v.Type.Width() <= 2) &&
 		(scale.Len() == 0 && offset.Len() == 0 || scale.Type == labelled.Float32 && (offset.Len() == 0 || offset.Type == labelled.Float32))
 	p.setRange(v)
 	return p
+}
+
+// withSign returns a variable of unsigned type whose _Unsigned is false as the signed one that it stands for.
+func withSign(v labelled.Variable) labelled.Variable {
+	if !v.Type.IsNumeric() || v.Type.IsFloat() || v.Type.IsSigned() || !isAmong(textOf(v, "_Unsigned"), "false") || v.Err != nil {
+		return v
+	}
+	signed, wrap := v, math.Ldexp(1, 8*v.Type.Width())
+	signed.Type, signed.Attributes = labelled.Integer(v.Type.Width(), true), v.Attributes.Without("_Unsigned")
+	for _, a := range only(v.Attributes, "_fillvalue missing_value valid_range valid_min valid_max flag_values") {
+		numbers := a.Floats()
+		for i, number := range numbers {
+			numbers[i] -= wrap * math.Floor(number/wrap+0.5)
+		}
+		if a.Type.IsNumeric() && !a.Type.IsFloat() {
+			signed.Attributes = signed.Attributes.With(labelled.Numbers(a.Name, signed.Type, numbers...))
+		}
+	}
+	signed.Source = func(start, count []int) (labelled.Values, error) {
+		values, err := v.Read(start, count)
+		values.Type = signed.Type
+		return values, err
+	}
+	return signed
 }
 
 // hasCodes reports whether a variable is a measurement whose flag values stand in for
@@ -96,6 +124,9 @@ func (p *packing) setRange(v labelled.Variable) {
 	low, high, kind := validRange(v)
 	if p.wrap != 0 && kind.IsSigned() && high < 0 {
 		high += p.wrap
+	}
+	if p.wrap != 0 && kind == v.Type && low < 0 && low+p.wrap < high {
+		low += p.wrap
 	}
 	switch isPacked := p.scale != 1 || p.offset != 0; {
 	case !(low < high):

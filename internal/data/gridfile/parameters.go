@@ -36,7 +36,8 @@ func (r *Record) readParameters() error {
 		if f := r.field(c.Name); f != nil {
 			after += r.describe(f).Len()
 		}
-		if !r.isParameter(c.variable) || len(c.axes) > 0 && c.size() > 1 && !slices.Equal(c.axes, r.runs) {
+		// Beside a grid, a coordinate is a height, a projection or the like.
+		if !r.isParameter(c.variable) || c.isCoordinate && len(r.plane) > 0 || len(c.axes) > 0 && c.size() > 1 && !slices.Equal(c.axes, r.runs) {
 			continue
 		}
 		values, err := reader.numbers(c, nil, false, nil)

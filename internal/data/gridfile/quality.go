@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"sda/internal/advice"
-	"sda/internal/data/unit"
 	"sda/internal/format/labelled"
 )
 
@@ -146,7 +145,7 @@ func (r *Record) noteRejected(of string, s *screen) {
 func deviationOf(v, of *variable) func(number, value float64) float64 {
 	units, own := textOf(v.Variable, "units"), textOf(of.Variable, "units")
 	names := v.Name + " " + textOf(v.Variable, "long_name")
-	c, isConvertible := unit.Convert(units, own)
+	c, isConvertible := convertUnits(units, own, names+" "+of.Name+" "+textOf(of.Variable, "standard_name"))
 	switch {
 	case hasWord(v.Name, "bias correlated systematic") || hasWord(names, "normalized normalised"):
 		return nil

@@ -30,6 +30,9 @@ func (r *Record) open(path string) (*labelled.File, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i, v := range f.Variables {
+		f.Variables[i] = withSign(v)
+	}
 	s := &samples{pointFile: &pointFile{file: f}}
 	ok, err := s.find()
 	if ok && err == nil {

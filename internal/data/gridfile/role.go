@@ -75,6 +75,9 @@ func newCast(all []*variable) *cast {
 	return c
 }
 
+// countedReadings are the things whose count says how well a value was measured.
+const countedReadings = "obs observations measurements readings samples radials pings beams soundings retrievals scenes images passes overpasses points values gauges stations sensors"
+
 func (c *cast) roleOf(v *variable) role {
 	standard := strings.Fields(textOf(v.Variable, "standard_name") + " .")
 	modifier, isDerived := standard[max(0, len(standard)-2)], c.parents[v] != nil
@@ -87,7 +90,8 @@ func (c *cast) roleOf(v *variable) role {
 	case modifier == "standard_error" || hasWord(v.Name, "err error uncertainty unc rmsd rmse stderr") || isAmong(v.Name, "sses_standard_deviation"):
 		return uncertainty
 	case modifier == "number_of_observations" || hasWord(v.Name, "nobs dtime time date datesec bias zenith azimuth palette bnds bounds"),
-		hasWord(v.Name, "pixels") || hasWord(v.Name, "count num number n") && (isDerived || hasWord(v.Name, "obs observations")),
+		hasWord(v.Name, "pixels covariance gdop hdop dop dopx dopy") || strings.HasPrefix(modifier, "platform_"),
+		hasWord(v.Name, "count num number n nb") && (isDerived || hasWord(v.Name+" "+textOf(v.Variable, "long_name"), countedReadings)),
 		isDerived && hasWord(v.Name, "std sd stdev stddev deviation variance q05 q50 q95"),
 		c.ancillary[baseName(v.Name)], c.subjects != "" && !isAmong(v.Name, c.subjects):
 		return aside

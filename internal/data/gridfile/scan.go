@@ -66,7 +66,7 @@ type scanner struct {
 	meshes     map[[2]string]*grid.Mesh
 }
 
-func share[T any](known map[string]*T, name string, item *T) *T {
+func shared[T any](known map[string]*T, name string, item *T) *T {
 	if !reflect.DeepEqual(known[name], item) {
 		known[name] = item
 	}
@@ -74,7 +74,8 @@ func share[T any](known map[string]*T, name string, item *T) *T {
 }
 
 // scan reads the headers, and puts the pieces in order of time.
-func (r *Record) scan(paths []string) error {
+func (r *Record) scan() error {
+	paths := r.paths
 	s := scanner{map[string]*variable{}, map[string]*dimension{}, map[[2]string]*grid.Mesh{}}
 	for _, path := range paths {
 		f, err := r.open(path)
@@ -98,6 +99,7 @@ func (r *Record) scan(paths []string) error {
 		return errors.New("there are no files to read")
 	}
 	slices.SortStableFunc(r.pieces, func(a, b *piece) int { return cmp.Compare(a.start(), b.start()) })
+	r.timeMaps()
 	return nil
 }
 
@@ -168,7 +170,7 @@ func (s scanner) describe(p *piece, f *labelled.File) error {
 				v.mesh = m.Mesh
 			}
 		}
-		p.variables = append(p.variables, share(s.variables, v.Name, v))
+		p.variables = append(p.variables, shared(s.variables, v.Name, v))
 	}
 	return nil
 }
@@ -185,7 +187,7 @@ func (s scanner) readDimensions(f *labelled.File, time string, meshes []placedMe
 			if err != nil {
 				return nil, err
 			}
-			dimensions[d.Name] = share(s.dimensions, d.Name, found)
+			dimensions[d.Name] = shared(s.dimensions, d.Name, found)
 		}
 	}
 	return dimensions, nil

@@ -24,6 +24,9 @@ type Selection struct {
 	// Quality is the worst value of a quality flag to accept, or "any". By default
 	// only values that the flag calls bad are left out.
 	Quality string `json:"quality,omitempty"`
+	// Unseen is "leave" or "fill", for the cells of a grid that never have a value. By
+	// default only those are filled that a mask puts with the cells that have values.
+	Unseen string `json:"unseen,omitempty"`
 }
 
 func parseNumbers(text string) ([]float64, bool) {

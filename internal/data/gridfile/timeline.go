@@ -2,6 +2,7 @@ package gridfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -66,6 +67,8 @@ func (r *Record) fitTimeline() error {
 	for _, m := range moments {
 		times.Values = append(times.Values, m.time)
 	}
+	r.spacing = typicalGap(times.Values)
+	isAligned := times.Dated && r.alignToBounds(times.Values, moments)
 	steps, err := r.fit(times, moments)
 	if err != nil {
 		return r.apart(r.errorf("%w", err))
@@ -92,12 +95,15 @@ func (r *Record) fitTimeline() error {
 		}
 	}
 	if r.isAveraged {
-		r.note("the %d times are averaged into steps of %s", len(moments), r.Timeline.Interval)
+		r.note("the %d times are averaged into steps of %s; a variable that is not learned keeps the first of each step", len(moments), r.Timeline.Interval)
 	}
 	if first.origin != "" {
 		r.note("the times are taken from the files' %s", first.origin)
 	}
 	r.findSpan(moments[0])
+	if isAligned && r.isAveraged {
+		r.Span = &grid.Span{}
+	}
 	r.findSkipped()
 	return nil
 }
@@ -109,6 +115,8 @@ func (r *Record) gatherMoments() ([]*moment, error) {
 	from, to, err := r.options.Times(first.isDated, first.clock.calendar)
 	if err != nil {
 		return nil, err
+	} else if r.between != nil {
+		from, to = r.between[0], r.between[1]
 	}
 	byTime, counted, lost := map[float64]*moment{}, map[string]int{}, 0
 	for _, p := range pieces {
@@ -147,6 +155,8 @@ func (r *Record) gatherMoments() ([]*moment, error) {
 	moments := slices.Collect(maps.Values(byTime))
 	if len(moments) == 0 && r.options.Period != "" {
 		return nil, r.errorf("no time lies in %s", advice.Setting("period", r.options.Period))
+	} else if len(moments) == 0 && r.between != nil {
+		return nil, errors.New("none of its times is near those")
 	} else if len(moments) == 0 {
 		return nil, r.errorf("no record has a time")
 	}

@@ -116,7 +116,9 @@ func (w *writer) copied(c *column) labelled.Variable {
 	case len(c.axes) == 1 && c.axes[0].isExtended && c.Name == c.axes[0].Name && c.axes[0].Values != nil:
 		v := unpacked(c)
 		return labelled.NewVariable(c.Name, c.written(), labelled.Of(v.Type, c.axes[0].Values), v.Attributes...)
-	case c.Type.IsNumeric() && !w.canCopy(c):
+	case w.followsTime(c):
+		return w.interpolated(c)
+	case c.Type.IsNumeric() && (!w.canCopy(c) || lacksMark(c.Variable) && w.hasHoles(c)):
 		v := unpacked(c)
 		return w.variable(c, v, func(step int) (labelled.Values, error) {
 			numbers, err := w.numbers(c, momentOf(step), true, nil)
@@ -136,6 +138,35 @@ func (w *writer) copied(c *column) labelled.Variable {
 			step--
 		}
 		return w.stored(c, momentOf(step), gap)
+	})
+}
+
+// followsTime reports whether a column is a second coordinate of time, such as a forecast's lead, that some steps lack.
+func (w *writer) followsTime(c *column) bool {
+	isClock := c.Name == w.time.Name || textOf(c.Variable, "standard_name") == "forecast_period"
+	return isClock && c.isOnTimeline && len(c.axes) == 0 && c.Type.IsNumeric() && !w.isAveraged && w.hasHoles(c)
+}
+
+// interpolated returns a coordinate of time, which goes on evenly through the steps that no file has.
+func (w *writer) interpolated(c *column) labelled.Variable {
+	v := unpacked(c)
+	return w.variable(c, v, func(step int) (labelled.Values, error) {
+		before, after := step, step
+		for len(w.steps[before]) == 0 { // The first and the last step have a moment.
+			before--
+		}
+		for len(w.steps[after]) == 0 {
+			after++
+		}
+		from, err := w.numbers(c, w.steps[before][0], true, nil)
+		if err != nil {
+			return labelled.Values{}, err
+		}
+		to, err := w.numbers(c, w.steps[after][0], true, nil)
+		if err != nil {
+			return labelled.Values{}, err
+		}
+		return labelled.Of(v.Type, []float64{from[0] + (to[0]-from[0])*float64(step-before)/float64(max(1, after-before))}), nil
 	})
 }
 
@@ -165,7 +196,19 @@ func (w *writer) hasHoles(c *column) bool {
 
 // gapOf returns the stored number that marks a gap.
 func gapOf(v labelled.Variable) float64 {
-	return slices.Concat(v.Attributes.Get("_FillValue").Floats(), v.Attributes.Get("missing_value").Floats(), []float64{unwritten(v.Type)})[0]
+	if v.Attributes.Get("_FillValue").Type.IsNumeric() || v.Attributes.Get("missing_value").Type.IsNumeric() {
+		return append(packingOf(v).missing, math.NaN())[0]
+	}
+	return unwritten(v.Type)
+}
+
+// lacksMark reports whether a variable has no number that can mark a gap, as any might be a value.
+// NetCDF reserves one for gaps in the wider types, but not in bytes.
+func lacksMark(v labelled.Variable) bool {
+	p, mark := packingOf(v), gapOf(v)
+	codes := numbersOf(v, "flag_values")
+	isUnlisted := len(codes) > 0 && !v.Attributes.Has("flag_masks") && !hasCodes(v) && !slices.Contains(codes, mark)
+	return v.Type.IsNumeric() && !p.isMissing(mark) && p.isValid(mark) && !isUnlisted
 }
 
 // withGap makes sure that a variable declares its mark for a gap.

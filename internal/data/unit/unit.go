@@ -4,6 +4,7 @@ package unit
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -25,7 +26,7 @@ func (c Conversion) Undo(v float64) float64 { return (v - c.Offset) / c.Scale }
 // is not stated is taken to be the other.
 func Convert(from, to string) (Conversion, bool) {
 	from, to = strings.TrimSpace(from), strings.TrimSpace(to)
-	if from == "" || to == "" || from == to || isSalinity(from) && isSalinity(to) {
+	if from == "" || to == "" || from == to || AreSalinities(from, to) && !(isNumber(from) && isNumber(to)) {
 		return Same(), true
 	}
 	a, knowsA := parse(from)
@@ -44,6 +45,15 @@ func Convert(from, to string) (Conversion, bool) {
 		c.Scale = 1
 	}
 	return c, a.powers == b.powers
+}
+
+// AreSalinities reports whether both units are names of the practical salinity scale.
+// Between "1" and "1e-3", only the caller can know that a salinity is meant.
+func AreSalinities(a, b string) bool { return isSalinity(a) && isSalinity(b) }
+
+func isNumber(text string) bool {
+	_, err := strconv.ParseFloat(text, 64)
+	return err == nil
 }
 
 // isSalinity knows the names of the practical salinity scale, which has no unit.
@@ -103,13 +113,29 @@ func parseTemperature(text string) (quantity, bool) {
 	return q, true
 }
 
+var (
+	// powerOfTen finds 10^3, 10**-3 and 10-3, and powerOfNumber any other number with a power.
+	powerOfTen    = regexp.MustCompile(`(^|[\s*/(])10(?:\^([-+]?\d+)|(-\d+))`)
+	powerOfNumber = regexp.MustCompile(`(^|[\s*/(])[\d.]+\^`)
+	// speed finds "ms-1" and "cms-1", which are far more often speeds than rates a millisecond.
+	speed = regexp.MustCompile(`\b([cmk]?m)s\^?-([12])`)
+	// degrees finds those of Celsius within a product, where they are differences, and so kelvins.
+	degrees = regexp.MustCompile(`(?i)(\bdeg(rees?)?|°)[ _]?(celsius|kelvin|c|k)\b`)
+)
+
 // parse reads a product of powers, such as "kg m**-2 s-1" or "mg/m3".
 func parse(text string) (quantity, bool) {
 	if q, ok := parseTemperature(text); ok {
 		return q, true
 	}
 	q, sign := quantity{scale: 1}, 1
-	spaced := strings.NewReplacer("**", "", "^", "", "*", " ", "·", " ", "/", " / ", " per ", " / ", "²", "2", "³", "3", "⁻", "-", "¹", "1").Replace(text)
+	text = strings.NewReplacer("10²", "10^2", "10³", "10^3", "⁻", "-", "¹", "1", "²", "2", "³", "3", "**", "^").Replace(text)
+	text = powerOfTen.ReplaceAllString(text, "${1}1e$2$3 ")
+	if powerOfNumber.MatchString(text) {
+		return q, false
+	}
+	text = degrees.ReplaceAllString(speed.ReplaceAllString(text, "$1 s-$2"), "K")
+	spaced := strings.NewReplacer("^", "", "*", " ", "·", " ", "/", " / ", " per ", " / ").Replace(text)
 	for _, field := range strings.Fields(spaced) {
 		if field == "/" {
 			sign = -1
@@ -145,12 +171,11 @@ func lookUp(name string) (quantity, bool) {
 		spellings string
 		scale     float64
 	}{
-		{"mega M", 1e6}, {"kilo k", 1e3}, {"hecto h", 100}, {"deci d", 0.1}, {"centi c", 0.01},
+		{"mega M", 1e6}, {"kilo k", 1e3}, {"hecto h", 100}, {"deca deka da", 10}, {"deci d", 0.1}, {"centi c", 0.01},
 		{"milli m", 1e-3}, {"micro u µ μ", 1e-6}, {"nano n", 1e-9},
 	} {
 		for _, spelling := range strings.Fields(prefix.spellings) {
-			// "ms-1" is a speed far more often than a rate a millisecond.
-			if rest, found := strings.CutPrefix(name, spelling); found && name != "ms" {
+			if rest, found := strings.CutPrefix(name, spelling); found {
 				if q, ok := plain(rest); ok {
 					q.scale *= prefix.scale
 					return q, true
@@ -162,6 +187,7 @@ func lookUp(name string) (quantity, bool) {
 }
 
 func plain(name string) (quantity, bool) {
+	const year = 365.242198781 * 86400 // The tropical year, as in UDUNITS.
 	pressure, speed := powers{mass: 1, length: -1, duration: -2}, powers{length: 1, duration: -1}
 	if name = strings.ToLower(name); len(name) > 3 {
 		name = strings.TrimSuffix(name, "s")
@@ -175,7 +201,8 @@ func plain(name string) (quantity, bool) {
 		{"l liter litre", 1e-3, powers{length: 3}}, {"g gram", 1e-3, powers{mass: 1}}, {"mol mole", 1, powers{amount: 1}},
 		{"s sec second", 1, powers{duration: 1}}, {"min minute", 60, powers{duration: 1}},
 		{"h hr hour", 3600, powers{duration: 1}}, {"d day", 86400, powers{duration: 1}},
-		{"k kelvin", 1, powers{temperature: 1}}, {"pa pascal", 1, pressure}, {"bar", 1e5, pressure}, {"mb", 100, pressure},
+		{"week", 7 * 86400, powers{duration: 1}}, {"month mon", year / 12, powers{duration: 1}}, {"year yr", year, powers{duration: 1}},
+		{"k kelvin", 1, powers{temperature: 1}}, {"pa pascal", 1, pressure}, {"bar", 1e5, pressure}, {"mb", 100, pressure}, {"atm atmosphere", 101325, pressure},
 		{"kt kts knot", 1852.0 / 3600, speed}, {"mph", 0.44704, speed},
 		{"n newton", 1, powers{mass: 1, length: 1, duration: -2}}, {"j joule", 1, powers{mass: 1, length: 2, duration: -2}},
 		{"w watt", 1, powers{mass: 1, length: 2, duration: -3}},

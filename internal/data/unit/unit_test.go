@@ -27,6 +27,16 @@ func TestConversions(t *testing.T) {
 		{"PSU", "1e-3", 35, 35},
 		{"1", "psu", 35, 35},
 		{"", "K", 7, 7},
+		{"1e-3", "1", 14, 0.014},
+		{"10^3 m", "m", 2, 2000},
+		{"10**-3 kg/kg", "g/kg", 2, 2},
+		{"10-6", "ppm", 2, 2},
+		{"10³m", "dam", 2, 200},
+		{"ms-1", "m/s", 2, 2},
+		{"cms^-1", "m s-1", 200, 2},
+		{"mm/month", "mm/year", 1, 12},
+		{"atm", "hPa", 1, 1013.25},
+		{"degC/day", "K h-1", 24, 1},
 		{"Dobson Units", "dobson_units", 300, 300},
 	} {
 		got, ok := Convert(c.from, c.to)
@@ -37,7 +47,7 @@ func TestConversions(t *testing.T) {
 }
 
 func TestUnlikeUnitsDoNotConvert(t *testing.T) {
-	for _, pair := range [][2]string{{"K", "m"}, {"m2 s-2", "m"}, {"J m-2", "W m-2"}, {"mm", "mm/h"}, {"psu", "degC"}, {"ms-1", "s-1"}, {"furlongs", "m"}, {"ug m-3", "ppb"}} {
+	for _, pair := range [][2]string{{"K", "m"}, {"m2 s-2", "m"}, {"J m-2", "W m-2"}, {"mm", "mm/h"}, {"psu", "degC"}, {"ms-1", "s-1"}, {"furlongs", "m"}, {"2^3 m", "m"}, {"ug m-3", "ppb"}} {
 		if c, ok := Convert(pair[0], pair[1]); ok {
 			t.Errorf("%s became %s by %v", pair[0], pair[1], c)
 		}

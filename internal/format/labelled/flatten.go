@@ -2,6 +2,7 @@ package labelled
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 	"unicode"
@@ -36,6 +37,7 @@ func (f *File) Flatten() (*File, error) {
 		if err := v.Check(nil); err != nil {
 			return nil, err
 		}
+		v.Attributes = f.renameReferences(v)
 		if v.Name = LegalName(v.Name); names[v.Name] {
 			return nil, fmt.Errorf("two variables would be named %q", v.Name)
 		}
@@ -51,4 +53,41 @@ func (f *File) Flatten() (*File, error) {
 		flat.Variables = append(flat.Variables, v)
 	}
 	return flat, nil
+}
+
+// referring lists the attributes by which the CF conventions name other variables.
+var referring = []string{"coordinates", "bounds", "climatology", "grid_mapping", "ancillary_variables", "cell_measures", "formula_terms", "geometry"}
+
+// renameReferences returns a variable's attributes, with the variables that they name spelled as they are written.
+func (f *File) renameReferences(v Variable) Attributes {
+	attributes := v.Attributes
+	for _, name := range referring {
+		words := strings.Fields(attributes.Get(name).Text())
+		renamed := slices.Clone(words)
+		for i, word := range words {
+			// Before a colon stands a term or a measure, but in grid_mapping a variable.
+			bare, isKey := strings.CutSuffix(word, ":")
+			if full, ok := f.resolve(path.Dir(v.Name), bare); ok && (!isKey || name == "grid_mapping") {
+				renamed[i] = LegalName(full) + word[len(bare):]
+			}
+		}
+		if !slices.Equal(words, renamed) {
+			attributes = attributes.With(Text(name, strings.Join(renamed, " ")))
+		}
+	}
+	return attributes
+}
+
+// resolve finds the variable that a name stands for within a group: there, or in the nearest group around it.
+func (f *File) resolve(group, name string) (full string, ok bool) {
+	if absolute, isAbsolute := strings.CutPrefix(name, "/"); isAbsolute {
+		group, name = ".", absolute
+	}
+	for {
+		full = path.Join(group, name)
+		if _, ok = f.Find(full); ok || group == path.Dir(group) {
+			return full, ok
+		}
+		group = path.Dir(group)
+	}
 }

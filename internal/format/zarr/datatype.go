@@ -150,6 +150,17 @@ func encodeStrings(texts []string) []byte {
 	return b
 }
 
+// encodeFixed writes each text as so many characters of UTF-32, padded with zeros.
+func encodeFixed(texts []string, characters int) []byte {
+	b := make([]byte, 4*characters*len(texts))
+	for i, text := range texts {
+		for k, r := range []rune(text) {
+			binary.LittleEndian.PutUint32(b[4*(i*characters+k):], uint32(r))
+		}
+	}
+	return b
+}
+
 func isNull(value json.RawMessage) bool { return len(value) == 0 || string(value) == "null" }
 
 // fill decodes a fill value, which is zero or empty if there is none.

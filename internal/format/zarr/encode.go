@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"sda/internal/format/codec"
 	"sda/internal/format/labelled"
@@ -101,6 +102,9 @@ func asStrings(v labelled.Variable) labelled.Variable {
 	return v
 }
 
+// mostCharacters is the longest string to which all the others of its array are padded.
+const mostCharacters = 256
+
 // A writer writes one array.
 type writer struct {
 	labelled.Variable
@@ -111,6 +115,8 @@ type writer struct {
 	chunk []int
 	// marker is the value that marks gaps, if any.
 	marker labelled.Values
+	// characters is the fixed length of strings in version 2, whose readers do not all know strings of any length.
+	characters int
 	// pending is the chunk that is being filled.
 	pending labelled.Values
 }
@@ -125,6 +131,21 @@ func newWriter(put Put, v labelled.Variable, isNew bool) (*writer, error) {
 	}
 	if v.Name == "zarr.json" {
 		return nil, fmt.Errorf("a variable in Zarr cannot be named %q", v.Name)
+	}
+	if v.Type == labelled.String && !isNew {
+		w.characters = 1
+		for piece := range w.whole.Pieces(chunkValues) {
+			values, err := v.Read(piece.Start, piece.Count)
+			if err != nil {
+				return nil, err
+			}
+			for _, text := range values.Strings {
+				w.characters = max(w.characters, utf8.RuneCountInString(text))
+			}
+		}
+		if w.characters > mostCharacters {
+			w.characters = 0
+		}
 	}
 	var err error
 	w.file, err = chunkNames(v.Name, extension{Name: map[bool]string{true: "default", false: "v2"}[isNew]})
@@ -147,7 +168,9 @@ func (w *writer) write(box labelled.Box) error {
 			continue
 		}
 		stored := w.pending.Bytes
-		if w.Type == labelled.String {
+		if w.characters > 0 {
+			stored = encodeFixed(w.pending.Strings, w.characters)
+		} else if w.Type == labelled.String {
 			stored = encodeStrings(w.pending.Strings)
 		}
 		if w.pending = (labelled.Values{}); !w.isNew {
@@ -183,7 +206,9 @@ func (w *writer) fillValue(none string) string {
 
 func (w *writer) oldDocument() string {
 	dtype, filters := fmt.Sprint("<", w.Type.String()[:1], w.Type.Width()), "null"
-	if w.Type == labelled.String {
+	if w.characters > 0 {
+		dtype = fmt.Sprint("<U", w.characters)
+	} else if w.Type == labelled.String {
 		dtype, filters = "|O", `[{"id": "vlen-utf8"}]`
 	} else if w.Type.Width() == 1 {
 		dtype = strings.Replace(dtype, "<", "|", 1)

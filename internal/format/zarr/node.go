@@ -3,6 +3,8 @@ package zarr
 import (
 	"cmp"
 	"encoding/json"
+	"path"
+	"slices"
 	"strings"
 )
 
@@ -19,6 +21,7 @@ type node struct {
 	Codecs         []extension     `json:"codecs"`
 	DimensionNames []string        `json:"dimension_names"`
 	Transformers   []extension     `json:"storage_transformers"`
+	netCDF         netCDFArray
 }
 
 // An extension is a named choice, such as a codec, with its settings.
@@ -71,12 +74,13 @@ type oldArray struct {
 	Compressor    *extension
 	FillValue     json.RawMessage `json:"fill_value"`
 	Separator     string          `json:"dimension_separator"`
+	NetCDF        netCDFArray     `json:"_nczarr_array"`
 }
 
 // upgrade describes the array as version 3 would, but for NumPy's name of its type.
 func (a oldArray) upgrade() *node {
 	n := &node{
-		Format: 2, NodeType: "array", Shape: a.Shape, DataType: a.Dtype, FillValue: a.FillValue,
+		Format: 2, NodeType: "array", Shape: a.Shape, DataType: a.Dtype, FillValue: a.FillValue, netCDF: a.NetCDF,
 		ChunkGrid: extension{"regular", settings{ChunkShape: a.Chunks}}, KeyEncoding: extension{"v2", settings{Separator: a.Separator}},
 	}
 	if a.Order == "F" {
@@ -98,7 +102,8 @@ func (a oldArray) upgrade() *node {
 // dimensionNames returns a name for each axis, which is "" if it has none.
 func (n *node) dimensionNames() []string {
 	var attributes struct {
-		Dimensions []string `json:"_ARRAY_DIMENSIONS"`
+		Dimensions []string    `json:"_ARRAY_DIMENSIONS"`
+		NetCDF     netCDFArray `json:"_nczarr_array"`
 	}
 	if len(n.DimensionNames) == len(n.Shape) {
 		return n.DimensionNames
@@ -106,5 +111,18 @@ func (n *node) dimensionNames() []string {
 	if json.Unmarshal(n.Attributes, &attributes) == nil && len(attributes.Dimensions) == len(n.Shape) {
 		return attributes.Dimensions
 	}
-	return make([]string, len(n.Shape))
+	names := make([]string, len(n.Shape))
+	if paths := slices.Concat(attributes.NetCDF.References, attributes.NetCDF.OldReferences, n.netCDF.OldReferences); len(paths) == len(names) {
+		for i, full := range paths {
+			names[i] = path.Base(full)
+		}
+	}
+	return names
+}
+
+// netCDFArray is where netCDF-C keeps the paths of an array's dimensions: among its
+// attributes or, in older stores, in its document.
+type netCDFArray struct {
+	References    []string `json:"dimension_references"`
+	OldReferences []string `json:"dimrefs"`
 }

@@ -49,7 +49,9 @@ type store struct {
 	// date, so each only stands in for one that is missing.
 	consolidated map[string]json.RawMessage
 	// children has, for each group that the copies know, the names in it.
-	children      map[string]map[string]bool
+	children map[string]map[string]bool
+	// isUnnamed marks the arrays whose axes have no names.
+	isUnnamed     map[string]bool
 	documentBytes int64
 	chunks        labelled.Cache
 	// size is measure, run once.
@@ -59,7 +61,7 @@ type store struct {
 // Decode reads a store's documents. An array that cannot be read says why, and
 // does not stop the others. A store that is a single array gives the variable "values".
 func Decode(folder fs.FS) (*labelled.File, error) {
-	s := &store{folder: folder, result: &labelled.File{Format: Version2}, children: map[string]map[string]bool{}}
+	s := &store{folder: folder, result: &labelled.File{Format: Version2}, children: map[string]map[string]bool{}, isUnnamed: map[string]bool{}}
 	s.size = sync.OnceValue(s.measure)
 	s.result.Stored = s.size
 	s.consolidate()
@@ -77,7 +79,57 @@ func Decode(folder fs.FS) (*labelled.File, error) {
 		return s.result, nil
 	}
 	s.result.Attributes = readAttributes(root.Attributes)
-	return s.result, s.group(".")
+	err = s.group(".")
+	s.nameAxes()
+	s.unmarkCoordinates()
+	return s.result, err
+}
+
+// nameAxes names each axis that has no name after the one array of its group that
+// lies along such an axis of that length, and so must be its coordinate.
+func (s *store) nameAxes() {
+	type key struct {
+		group  string
+		length int
+	}
+	coordinates := map[key][]string{}
+	for _, v := range s.result.Variables {
+		if len(v.Dimensions) == 1 && s.isUnnamed[v.Name] && v.Dimensions[0].Length > 1 {
+			k := key{path.Dir(v.Name), v.Dimensions[0].Length}
+			coordinates[k] = append(coordinates[k], v.Name)
+		}
+	}
+	// Arrays of more axes come first, as a lone series is not its own coordinate.
+	isUsed := map[string]bool{}
+	for _, isSeries := range []bool{false, true} {
+		for _, v := range s.result.Variables {
+			shape := v.Shape()
+			for axis, length := range shape {
+				found := coordinates[key{path.Dir(v.Name), length}]
+				isOnly := slices.Index(shape, length) == axis && !slices.Contains(shape[axis+1:], length)
+				if s.isUnnamed[v.Name] && len(found) == 1 && isOnly && isSeries == (len(shape) == 1) && (!isSeries || isUsed[v.Name]) {
+					v.Dimensions[axis].Name, isUsed[found[0]] = found[0], true
+				}
+			}
+		}
+	}
+}
+
+// unmarkCoordinates drops a fill value of 0 from coordinates and their bounds. It is
+// zarr-python's default, and by the CF conventions they have no gaps.
+func (s *store) unmarkCoordinates() {
+	isLabel := map[string]bool{}
+	for _, v := range s.result.Variables {
+		isLabel[v.Name] = isLabel[v.Name] || len(v.Dimensions) == 1 && v.Dimensions[0].Name == v.Name
+		for name := range strings.FieldsSeq(v.Attributes.Get("bounds").Text() + " " + v.Attributes.Get("coordinates").Text()) {
+			isLabel[path.Join(path.Dir(v.Name), name)] = true
+		}
+	}
+	for i, v := range s.result.Variables {
+		if isLabel[v.Name] && slices.Equal(v.Attributes.Get("_FillValue").Floats(), []float64{0}) {
+			s.result.Variables[i].Attributes = v.Attributes.Without("_FillValue")
+		}
+	}
 }
 
 // open opens a regular file, as opening a pipe could wait for ever.
@@ -217,6 +269,7 @@ func (s *store) variable(folder, name string, n *node) labelled.Variable {
 		return v
 	}
 	names := n.dimensionNames()
+	s.isUnnamed[name] = strings.Join(names, "") == ""
 	for axis, length := range n.Shape {
 		v.Dimensions = append(v.Dimensions, labelled.Dimension{Length: length})
 		v.Dimensions[axis].Name = s.dimension(path.Dir(name), cmp.Or(names[axis], fmt.Sprintf("dim_%d_%d", axis, length)), length)
