@@ -6,69 +6,60 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
-
-	"sda/engine/tensor"
-	"sda/internal/data/calendar"
 )
 
-// autoregression is the textbook method, and shares no code with sda's own prior: a
-// seasonal mean for each column, and a vector autoregression of what is left,
-// by least squares, with its order by Akaike's criterion.
+// peerNoise is the observations' noise in deviations of a column, as in sda's default.
+const peerNoise = 0.02
+
+// autoregression is the textbook method, and shares no code with sda's own prior: a climate for each
+// column, and a vector autoregression of what is left, by least squares, with its order by Akaike's criterion.
 type autoregression struct {
-	timeline calendar.Timeline
-	cycles   []calendar.Cycle
-	// trend has each column's weights on 1 and the cycles. Scale is its deviation.
-	trend []*mat.VecDense
-	scale []float64
 	order int
 	// dynamics are those of the state (x(t), ..., x(t-order+1)).
 	dynamics
 }
 
-func fitAutoregression(history tensor.Dense, timeline calendar.Timeline) (*autoregression, error) {
-	steps, width := history.Shape[0], history.Shape[1]
-	p := &autoregression{timeline: timeline}
-	for _, period := range []calendar.Period{calendar.Yearly, calendar.Weekly, calendar.Daily} {
-		perPeriod := period.Days(timeline.Calendar) / timeline.Days()
-		for harmonic := 1; harmonic <= 3 && float64(2*harmonic) < perPeriod && float64(steps) >= 2*perPeriod; harmonic++ {
-			p.cycles = append(p.cycles, calendar.Cycle{Period: period, Harmonic: harmonic})
-		}
+// learnAutoregression fits one to the history, and gives each stretch's exact posterior under it.
+func learnAutoregression(t *task) filler {
+	c, scale, width := fitClimate(t.history), t.history.deviations(), t.history.size()
+	standardised := func(r record) []float64 {
+		x := c.anomalies(r)
+		x.Apply(func(_, column int, v float64) float64 { return v / max(scale[column], 1e-9) }, x)
+		return x.RawMatrix().Data
 	}
-	for column := range width {
-		var inputs, values []float64
-		for step := range steps {
-			if v := history.Data[step*width+column]; !isGap(v) {
-				inputs, values = append(inputs, p.inputs(step)...), append(values, float64(v))
+	var p autoregression
+	err := p.fitDynamics(standardised(t.history), width)
+	return func() (a answer, _ error) {
+		if err != nil {
+			return a, err
+		}
+		y, means, hidden := standardised(t.given), c.means(t.given), t.hidden
+		for _, s := range t.stretches {
+			update := func(step int, b belief) (belief, error) { return b.update(y[(s[0]+step)*width:][:width]), nil }
+			beliefs, _ := p.smooth(s[1]-s[0], update) // Only update could fail.
+			for ; len(hidden) > 0 && hidden[0] < s[1]*width; hidden = hidden[1:] {
+				step, column := hidden[0]/width, hidden[0]%width
+				b, unit := beliefs[step-s[0]], scale[column]
+				a.addNormal(means.At(step, column)+unit*b.mean.AtVec(column), unit*unit*b.covariance.At(column, column))
 			}
 		}
-		var weights mat.VecDense
-		if len(values) == 0 || weights.SolveVec(mat.NewDense(len(values), len(inputs)/len(values), inputs), mat.NewVecDense(len(values), values)) != nil {
-			return nil, errors.New("a column has too few values for the autoregression")
+		return a, nil
+	}
+}
+
+// update takes in a row's values one at a time.
+func (b belief) update(row []float64) belief {
+	b = belief{mat.VecDenseCopyOf(b.mean), mat.DenseCopyOf(b.covariance)}
+	for column, y := range row {
+		if math.IsNaN(y) {
+			continue
 		}
-		p.trend, p.scale = append(p.trend, &weights), append(p.scale, max(stat.StdDev(values, nil), 1e-9))
+		with := mat.VecDenseCopyOf(b.covariance.ColView(column))
+		variance := with.AtVec(column) + peerNoise*peerNoise
+		b.mean.AddScaledVec(b.mean, (y-b.mean.AtVec(column))/variance, with)
+		b.covariance.RankOne(b.covariance, -1/variance, with, with)
 	}
-	return p, p.fitDynamics(p.anomalies(history, 0), width)
-}
-
-func (p *autoregression) inputs(step int) []float64 {
-	inputs := []float64{1}
-	for _, v := range p.timeline.From(step).Context(p.cycles, 1).Data {
-		inputs = append(inputs, float64(v))
-	}
-	return inputs
-}
-
-func (p *autoregression) mean(step, column int) float64 {
-	return mat.Dot(p.trend[column], mat.NewVecDense(p.trend[column].Len(), p.inputs(step)))
-}
-
-func (p *autoregression) anomalies(values tensor.Dense, first int) []float64 {
-	width, anomalies := len(p.scale), make([]float64, len(values.Data))
-	for i, v := range values.Data {
-		anomalies[i] = (float64(v) - p.mean(first+i/width, i%width)) / p.scale[i%width]
-	}
-	return anomalies
+	return b
 }
 
 // fitDynamics compares the orders on the same rows: those with no gap within the highest order.

@@ -6,46 +6,68 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// climate is what the peers take for usual at each place: a mean and, given two years or
-// more, an annual wave. A short history gives only one mean for each variable.
+// climate is what the peers take for usual at each place: a mean, and waves of the calendar.
 type climate struct {
-	// weights is [place, input].
+	// periods are in days, and weights is [place, input].
+	periods []float64
 	weights *mat.Dense
 }
 
-func seasonalInputs(days float64) []float64 {
-	sin, cos := math.Sincos(2 * math.Pi * days / 365.25)
-	return []float64{1, cos, sin}
+// calendarPeriods returns those that a record resolves and holds twice: on a table the first three
+// harmonics of the year, the week and the day, and on a grid only the year.
+func calendarPeriods(r record) (periods []float64) {
+	const year = 365.25
+	cycles, harmonics, step := []float64{year, 7, 1}, 3.0, r.interval.Hours()/24
+	if r.isGrid() {
+		cycles, harmonics = cycles[:1], 1
+	}
+	for _, cycle := range cycles {
+		for h := 1.0; h <= harmonics && 2*step < cycle/h && float64(r.steps())*step >= 2*cycle; h++ {
+			periods = append(periods, cycle/h)
+		}
+	}
+	return periods
 }
 
-func fitClimate(r record) climate {
-	const shortest, twoYears = 60, 730
-	inputs, pooled := 1, 1
-	if r.steps() >= twoYears {
-		inputs = 3
-	} else if r.steps() < shortest {
+// inputs returns 1 and the waves at a record's steps, [step, input].
+func (c climate) inputs(r record) *mat.Dense {
+	inputs := mat.NewDense(r.steps(), 1+2*len(c.periods), nil)
+	for step := range r.steps() {
+		row := inputs.RawRowView(step)
+		row[0] = 1
+		for k, period := range c.periods {
+			row[1+2*k], row[2+2*k] = math.Sincos(2 * math.Pi * r.days(step) / period)
+		}
+	}
+	return inputs
+}
+
+func fitClimate(r record) climate { return fitWaves(r, calendarPeriods(r)) }
+
+// fitWaves fits each place by least squares. The cells of a short record share one fit for each variable.
+func fitWaves(r record, periods []float64) climate {
+	const shortest = 60
+	n, pooled := 1+2*len(periods), 1
+	if r.steps() < shortest {
 		pooled = r.cells()
 	}
-	c := climate{mat.NewDense(r.size(), 3, nil)}
+	c := climate{periods, mat.NewDense(r.size(), n, nil)}
+	inputs := c.inputs(r)
 	for first := 0; first < r.size(); first += pooled {
-		normal, moment := mat.NewDense(inputs, inputs, nil), mat.NewVecDense(inputs, nil)
-		for step := range r.steps() {
-			known := seasonalInputs(r.days(step))[:inputs]
-			for _, value := range r.values[step*r.size()+first:][:pooled] {
-				for i := 0; i < inputs && !isGap(value); i++ {
-					moment.SetVec(i, moment.AtVec(i)+known[i]*float64(value))
-					for j := range known {
-						normal.Set(i, j, normal.At(i, j)+known[i]*known[j])
-					}
-				}
+		normal, moment := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
+		for i := range r.steps() * pooled {
+			if value := r.values[i/pooled*r.size()+first+i%pooled]; !isGap(value) {
+				known := inputs.RowView(i / pooled)
+				normal.RankOne(normal, 1, known, known)
+				moment.AddScaledVec(moment, float64(value), known)
 			}
 		}
 		var weights mat.VecDense
 		if weights.SolveVec(normal, moment) != nil {
-			continue // The place never has a value.
+			continue // The place has too few values.
 		}
-		for i := range pooled * inputs {
-			c.weights.Set(first+i/inputs, i%inputs, weights.AtVec(i%inputs))
+		for place := first; place < first+pooled; place++ {
+			c.weights.SetRow(place, weights.RawVector().Data)
 		}
 	}
 	return c
@@ -53,12 +75,8 @@ func fitClimate(r record) climate {
 
 // means returns the climate at a record's steps, [step, place].
 func (c climate) means(r record) *mat.Dense {
-	inputs := mat.NewDense(r.steps(), 3, nil)
-	for step := range r.steps() {
-		inputs.SetRow(step, seasonalInputs(r.days(step)))
-	}
 	var means mat.Dense
-	means.Mul(inputs, c.weights.T())
+	means.Mul(c.inputs(r), c.weights.T())
 	return &means
 }
 

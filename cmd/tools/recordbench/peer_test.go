@@ -5,27 +5,26 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
-
-	"sda/engine/tensor"
-	"sda/internal/data/calendar"
 )
 
 // Between two known values, a first-order autoregression is a bridge.
 func TestTheAutoregressionMatchesTheClosedForm(t *testing.T) {
 	const rho = 0.8
-	random, history, x := rand.New(rand.NewPCG(1, 1)), tensor.Zeros(8000, 1), 0.0
-	for i := range history.Data {
+	random, history, x := rand.New(rand.NewPCG(1, 1)), record{names: []string{"a"}, interval: time.Second, values: make([]float32, 8000)}, 0.0
+	for i := range history.values {
 		x = rho*x + 0.6*random.NormFloat64()
-		history.Data[i] = float32(10 + x)
+		history.values[i] = float32(10 + x)
 	}
-	p, err := fitAutoregression(history, calendar.Counting())
+	given := history
+	given.values = []float32{12, gap, gap, gap, 11}
+	a, err := learnAutoregression(&task{history: history, given: given, hidden: []int{2}, stretches: [][2]int{{0, 5}}})()
 	if err != nil {
 		t.Fatal(err)
 	}
-	mean, std := p.smooth(tensor.Of([]float32{12, gap, gap, gap, 11}, 5, 1), 0)
+	mean, std := float64(a.Mean[0]), float64(a.Deviation[0])
 	const r = rho * rho
-	if math.Abs(mean[2]-10-3*r/(1+r*r)) > 0.05 || math.Abs(std[2]-math.Sqrt((1-r*r)/(1+r*r))) > 0.03 {
-		t.Errorf("the middle has mean %.3f and deviation %.3f", mean[2], std[2])
+	if math.Abs(mean-10-3*r/(1+r*r)) > 0.05 || math.Abs(std-math.Sqrt((1-r*r)/(1+r*r))) > 0.03 {
+		t.Errorf("the middle has mean %.3f and deviation %.3f", mean, std)
 	}
 }
 

@@ -69,21 +69,17 @@ func (r record) part(from, to int) record {
 
 func (r record) clone() record { return r.part(0, r.steps()) }
 
-// measured returns the values at a place, which is one variable in one cell, without its gaps.
-func (r record) measured(place int) (values []float64) {
-	for i := place; i < len(r.values); i += r.size() {
-		if !isGap(r.values[i]) {
-			values = append(values, float64(r.values[i]))
-		}
-	}
-	return values
-}
-
 // deviations returns the deviation over time at each place, or 0 where it has fewer than two values.
 func (r record) deviations() []float64 {
 	all := make([]float64, r.size())
 	for place := range all {
-		if values := r.measured(place); len(values) > 1 {
+		var values []float64
+		for i := place; i < len(r.values); i += len(all) {
+			if !isGap(r.values[i]) {
+				values = append(values, float64(r.values[i]))
+			}
+		}
+		if len(values) > 1 {
 			all[place] = stat.StdDev(values, nil)
 		}
 	}

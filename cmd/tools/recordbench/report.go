@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // contest is every method's scores on one task, by hiding.
@@ -78,7 +80,7 @@ func format(values []float64, isPercentage bool) string {
 	if len(values) == 0 {
 		return ""
 	}
-	mean, standardError := estimate(values)
+	mean, deviation := stat.MeanStdDev(values, nil)
 	decimals := 1
 	if !isPercentage && mean != 0 {
 		decimals = min(max(2-int(math.Floor(math.Log10(math.Abs(mean)))), 0), 4)
@@ -86,7 +88,7 @@ func format(values []float64, isPercentage bool) string {
 	if len(values) == 1 {
 		return fmt.Sprintf("%.*f", decimals, mean)
 	}
-	return fmt.Sprintf("%.*f ± %.*f", decimals, mean, decimals, standardError)
+	return fmt.Sprintf("%.*f ± %.*f", decimals, mean, decimals, stat.StdErr(deviation, float64(len(values))))
 }
 
 // writeTable leaves out the columns that are empty.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"sda/engine/metric"
@@ -162,10 +161,4 @@ func (a answer) deviation(j int) float64 {
 		return float64(a.High[j]-a.Low[j]) / (2 * bandReach)
 	}
 	return math.NaN()
-}
-
-// estimate returns the mean of some values and its standard error, which is NaN for one value.
-func estimate(values []float64) (mean, standardError float64) {
-	mean, std := stat.MeanStdDev(values, nil)
-	return mean, std / math.Sqrt(float64(len(values)))
 }

@@ -1,11 +1,5 @@
 package main
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-)
-
 // The methods here are what each field uses for its own kind of record.
 
 // learnNormal fills a value with its column's mean in that calendar month. A month that was never measured gets the whole column's.
@@ -65,34 +59,19 @@ var tidalSpeeds = []float64{
 // learnHarmonic fits a table of one column with the tidal constituents, by least squares. What
 // they leave is interpolated, which joins the fill to the gap's ends.
 func learnHarmonic(t *task) filler {
-	r := t.given
-	waves := mat.NewDense(r.steps(), 1+2*len(tidalSpeeds), nil)
-	var rows []float64
-	for step, value := range r.values {
-		row := waves.RawRowView(step)
-		row[0] = 1
-		for k, speed := range tidalSpeeds {
-			row[1+2*k], row[2+2*k] = math.Sincos(speed * math.Pi / 180 * float64(step) * r.interval.Hours())
-		}
-		if !isGap(value) {
-			rows = append(rows, row...)
-		}
+	var periods []float64
+	for _, speed := range tidalSpeeds {
+		periods = append(periods, 360/speed/24)
 	}
-	levels := r.measured(0)
-	var weights, tide mat.VecDense
-	err := weights.SolveVec(mat.NewDense(len(levels), len(rows)/len(levels), rows), mat.NewVecDense(len(levels), levels))
+	tide := fitWaves(t.given, periods).means(t.given)
 	return func() (a answer, _ error) {
-		if err != nil {
-			return a, err
-		}
-		tide.MulVec(waves, &weights)
-		surge := r.clone().values
+		surge := t.given.clone().values
 		for step := range surge {
-			surge[step] -= float32(tide.AtVec(step))
+			surge[step] -= float32(tide.At(step, 0))
 		}
 		a.Mean = t.interpolate(surge)
 		for j, step := range t.hidden {
-			a.Mean[j] += float32(tide.AtVec(step))
+			a.Mean[j] += float32(tide.At(step, 0))
 		}
 		return a, nil
 	}
