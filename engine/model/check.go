@@ -24,7 +24,7 @@ const (
 
 // Check reports whether the description is complete and consistent.
 func (d Description) Check() error {
-	for _, check := range []func() error{d.checkLayout, d.checkScales, d.Network.Check, d.checkWindow, d.checkField, d.checkPoints} {
+	for _, check := range []func() error{d.checkLayout, d.checkScales, d.Network.Check, d.checkWindow, d.checkField, d.checkPoints, d.checkSimulation} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -100,6 +100,7 @@ func (m *Model) checkTensors() error {
 		nx, ny := m.Layout.Extent()
 		want[FieldsTensor] = []int{nx, ny, max(1, len(fields.Data)/(nx*ny))}
 	}
+	m.simulationShapes(want)
 	// The network's shapes depend on those above.
 	if err := m.hasShapes(want); err != nil {
 		return err

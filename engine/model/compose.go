@@ -12,6 +12,10 @@ import (
 // length from the window up, at one noise level: the paper's Algorithm 2. Known
 // is their inputs [step, Context], or nil.
 func (d Denoiser) Trajectory(x, level, known *graph.Node) *graph.Node {
+	if d.model.ReadsPoints {
+		denoised, _ := d.GivenPoints(x, level, noPoints())
+		return denoised
+	}
 	cut := d.model.cover(x.Dim(1))
 	if known != nil {
 		known = cut.windows(graph.Broadcast(known, x.Dim(0), x.Dim(1), known.Dim(-1)))
@@ -95,6 +99,15 @@ func (c cover) symmetric() cover {
 		root.Entries[i].Weight = float32(math.Sqrt(float64(e.Weight)))
 	}
 	return cover{c.window, root.Transpose(), root}
+}
+
+// shares returns each step's weight in each window, [window * step].
+func (c cover) shares() tensor.Dense {
+	shares := tensor.Zeros(c.blend.Columns)
+	for _, e := range c.blend.Entries {
+		shares.Data[e.Column] = e.Weight
+	}
+	return shares
 }
 
 // windows turns [member, step, rest...] into [member*windows, window, rest...].

@@ -50,7 +50,7 @@ func (m *Model) denoiser(weights map[string]*graph.Node) Denoiser {
 // zero divergence. The second result, [batch or 1], is G's mean squared error.
 func (d Denoiser) Local(x, level, known *graph.Node) (denoised, priorError *graph.Node) {
 	if d.model.ReadsPoints {
-		denoised, _ = d.GivenPoints(x, level, noPoints())
+		denoised, _ = d.LocalGivenPoints(x, level, noPoints(), known)
 		noise := graph.Mul(level, level)
 		return denoised, graph.Div(noise, graph.Shift(noise, 1))
 	}
@@ -70,7 +70,7 @@ func (d Denoiser) Local(x, level, known *graph.Node) (denoised, priorError *grap
 	// What G discards, V^½ (x - G) / s², written without that difference.
 	band := graph.Mul(z, graph.Div(graph.Mul(root, graph.Div(s, size)), graph.Add(d.prior.Variance, graph.Mul(s, s))))
 
-	out := d.correct(d.describe(d.prior.Synthesise(estimate), d.prior.Synthesise(band), level), known)
+	out := d.correct(d.describe(d.prior.Synthesise(estimate), d.prior.Synthesise(band), level), known).Field
 	correction := graph.Mul(d.prior.Analyse(out), graph.Mul(root, graph.Mul(s, size)))
 	return d.prior.Synthesise(graph.Add(estimate, correction)), graph.Reshape(graph.Mul(resolved, graph.Mul(s, s)), -1)
 }
@@ -83,7 +83,7 @@ func (d Denoiser) overWhite(x, level, known *graph.Node) (denoised, priorError *
 	// The input has unit size up to s = 5. It then fades as the true denoiser's
 	// dependence on x does, so that s² ∂D/∂x stays bounded.
 	size := graph.Sqrt(graph.Mul(total, graph.Shift(graph.Scale(noise, 1.0/25), 1)))
-	out := d.correct(network.Input{Features: graph.Div(x, size), Level: level}, known)
+	out := d.correct(network.Input{Features: graph.Div(x, size), Level: level}, known).Field
 	priorError = graph.Div(noise, total)
 	return graph.Add(graph.Div(x, total), graph.Mul(out, graph.Sqrt(priorError))), graph.Reshape(priorError, -1)
 }
@@ -102,7 +102,7 @@ func (d Denoiser) describe(estimate, band, level *graph.Node) network.Input {
 }
 
 // correct runs the network, which also sees all that is known beforehand.
-func (d Denoiser) correct(in network.Input, known *graph.Node) *graph.Node {
+func (d Denoiser) correct(in network.Input, known *graph.Node) network.Output {
 	x := in.Features
 	spread := func(n *graph.Node) *graph.Node {
 		return graph.Broadcast(n, x.Dim(0), x.Dim(1), x.Dim(2), x.Dim(3), n.Dim(-1))
@@ -119,5 +119,5 @@ func (d Denoiser) correct(in network.Input, known *graph.Node) *graph.Node {
 	if d.model.ReadsPoints {
 		outputs *= 2
 	}
-	return d.model.Network.Apply(d.weights, in, outputs)
+	return network.Run(d.model.Network, d.weights, in, outputs)
 }

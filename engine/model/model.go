@@ -87,6 +87,8 @@ type Description struct {
 	Source json.RawMessage `json:"source,omitempty"`
 	// Field, if not nil, says that the Gaussian is a random field over the whole record.
 	Field *Field `json:"field,omitempty"`
+	// Simulation, if not nil, says that the model learned a user's complete runs.
+	Simulation *Simulation `json:"simulation,omitempty"`
 }
 
 // Training records how the weights were made.

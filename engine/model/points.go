@@ -16,7 +16,7 @@ type Points struct {
 	Value, Precision *graph.Node
 }
 
-// GivenPoints is [Denoiser.Local] for a model that reads points: it returns
+// GivenPoints is [Denoiser.Trajectory] for a model that reads points: it returns
 // E[x | x + s z, points]. An observation y of precision τ and the noisy value of the
 // same entry merge exactly into one value u, whose noise has a level ℓ of its own:
 //
@@ -28,12 +28,40 @@ type Points struct {
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (d Denoiser) GivenPoints(x, level *graph.Node, points Points) (denoised, expectedError *graph.Node) {
-	merged, variables := merge(x, level, points), x.Dim(4)
-	out := d.correct(network.Input{Features: merged.features(), Level: level}, nil)
-	correction, logError := graph.Slice(out, 4, 0, variables), graph.Slice(out, 4, variables, 2*variables)
+	cut := d.model.cover(x.Dim(1))
+	return d.givenPoints(x, level, points, d.model.clockOver(cut, x.Dim(0), x.Dim(1)), cut)
+}
+
+// LocalGivenPoints is [Denoiser.GivenPoints] for windows from anywhere in a run. Clock is
+// their rows of [Model.Clock], [batch, step, input], or nil if the model has none.
+//
+// Deprecated: it is plumbing between sda's own packages.
+func (d Denoiser) LocalGivenPoints(x, level *graph.Node, points Points, clock *graph.Node) (denoised, expectedError *graph.Node) {
+	return d.givenPoints(x, level, points, clock, cover{})
+}
+
+func (d Denoiser) givenPoints(x, level *graph.Node, points Points, clock *graph.Node, cut cover) (denoised, expectedError *graph.Node) {
+	m, variables := d.model, x.Dim(4)
+	merged := merge(x, level, points)
+	if len(m.Unknowns()) > 0 {
+		tie := func(n *graph.Node) *graph.Node {
+			return m.tie(graph.Broadcast(n, max(n.Dim(0), 1), x.Dim(1), x.Dim(2), x.Dim(3), variables))
+		}
+		merged = mergedPoints{tie(merged.value), tie(merged.variance), tie(merged.share)}
+	}
+	// These are the mean and the error under a prior of white noise.
 	total := graph.Shift(merged.variance, 1)
-	priorError := graph.Sqrt(graph.Div(merged.variance, total))
-	return graph.Add(graph.Div(merged.value, total), graph.Mul(correction, priorError)), graph.Mul(graph.Exp(logError), priorError)
+	mean, priorError := graph.Div(merged.value, total), graph.Sqrt(graph.Div(merged.variance, total))
+
+	out := d.correct(network.Input{Features: cut.windows(merged.features()), Level: level, Pool: m.pool(mean, priorError, cut)}, clock)
+	correction := cut.join(graph.Slice(out.Field, 4, 0, variables), x)
+	logError := cut.join(graph.Slice(out.Field, 4, variables, 2*variables), x)
+	denoised, expectedError = graph.Add(mean, graph.Mul(correction, priorError)), graph.Mul(graph.Exp(logError), priorError)
+	if len(m.Unknowns()) == 0 {
+		return denoised, expectedError
+	}
+	mask := m.mask(m.IsUnknown)
+	return choose(mask, m.amongVariables(out.Mean), denoised), choose(mask, m.amongVariables(out.Deviation), expectedError)
 }
 
 func noPoints() Points { return Points{graph.Scalar(0), graph.Scalar(0)} }
@@ -63,8 +91,8 @@ func (m mergedPoints) features() *graph.Node {
 }
 
 func (d Description) checkPoints() error {
-	if d.ReadsPoints && (d.Stride != 0 || d.Context != 0) {
-		return errors.New("only a network that runs over whole trajectories, without known inputs, can read points")
+	if d.ReadsPoints && (d.Gaussian || d.Context != 0) {
+		return errors.New("only a network without a Gaussian prior and without known inputs can read points")
 	}
 	return nil
 }

@@ -49,7 +49,8 @@ func (m *Model) Parameters() []Parameter {
 	x := graph.Variable(m.fieldShape(1, m.Window)...)
 	in := network.Input{Features: x, Level: graph.Variable(1)}
 	if m.ReadsPoints {
-		in.Features = merge(x, in.Level, noPoints()).features()
+		d.GivenPoints(x, in.Level, noPoints())
+		return list
 	}
 	if m.Gaussian {
 		in = d.describe(x, x, in.Level)

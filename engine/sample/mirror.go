@@ -14,15 +14,17 @@ import (
 // Such members also come in pairs with opposite noise. Where the observations cannot tell mirror
 // images apart, the two then nearly always take one each.
 //
-// It does nothing unless the model reads points and has that symmetry.
+// A user's simulation may have such a symmetry without saying so, so its members are paired in any case.
+// Other models are left alone unless they read points and have that symmetry.
 func (c *chain) mirror() {
 	p, m := c.posterior, c.posterior.Model
 	isSkewed := func(v int) bool { return m.Mean[v] != 0 || len(m.Softness) > 0 && m.Softness[v] > 0 }
-	if p.points == nil || len(m.Symmetries.Negated) == 0 || slices.ContainsFunc(m.Symmetries.Negated, isSkewed) {
-		return
-	}
-	if c.noise.sign == nil {
+	isMirrored := p.points != nil && len(m.Symmetries.Negated) > 0 && !slices.ContainsFunc(m.Symmetries.Negated, isSkewed)
+	if c.noise.sign == nil && (isMirrored || m.Simulation != nil) {
 		c.noise.pair()
+	}
+	if !isMirrored {
+		return
 	}
 	isNegated := tensor.Zeros(p.shape[4])
 	for _, v := range m.Symmetries.Negated {

@@ -5,7 +5,6 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/model"
-	"sda/engine/observe"
 	"sda/engine/tensor"
 )
 
@@ -26,27 +25,59 @@ func (p *posterior) readPoints() {
 	state, standardised := make([]float32, size), make([]float32, size)
 	var others []int
 	for i := range set.Len() {
-		row := set.Operator.Row(i)
-		if len(row) != 1 || row[0].Weight != 1 || set.Response[i] != observe.Linear || !set.IsGaussian(i) {
+		column, reading, std, ok := p.point(i)
+		step, entry := column/size, column%size
+		v := entry / cells
+		inField := entry%cells*variables + v
+		if ok {
+			state[entry] = float32(reading)
+			m.Standardise(standardised, state, nil)
+		}
+		if !ok || !(math.Abs(float64(standardised[inField])) <= farthestPoint) {
 			others = append(others, i)
 			continue
 		}
-		step, entry := int(row[0].Column)/size, int(row[0].Column)%size
-		inField := entry%cells*variables + entry/cells
-		state[entry] = float32(set.Value[i])
-		m.Standardise(standardised, state, nil)
-		if math.Abs(float64(standardised[inField])) > farthestPoint {
-			others = append(others, i)
-			continue
+		at := step*size + inField
+		if m.IsUnknown(v) {
+			at = v // The model keeps a parameter in the first step and cell.
 		}
 		// Several observations of one value merge into their weighted mean.
 		const mostPrecise = 1e12
-		if tau := float32(min(p.unit[i]*p.unit[i]/(set.Std[i]*set.Std[i]), mostPrecise)); tau > 0 {
-			at := step*size + inField
+		if tau := float32(min(m.Std[v]*m.Std[v]/(std*std), mostPrecise)); tau > 0 {
 			precision.Data[at] += tau
 			value.Data[at] += tau / precision.Data[at] * (standardised[inField] - value.Data[at])
 		}
 	}
 	p.points = &model.Points{Value: graph.Constant(value), Precision: graph.Constant(precision)}
 	p.observe(set.Select(others))
+}
+
+// point returns observation i as a reading of one value of the flat trajectory, if it is one. For a
+// variable that the model learned as a logarithm, the std is that logarithm's.
+func (p *posterior) point(i int) (column int, value, std float64, ok bool) {
+	m, set := p.Model, p.Observations
+	isLogarithm := func(column int) bool { return m.IsLogarithm(column % m.Layout.Size() / m.Layout.Cells()) }
+	if column, log, std, ok := set.LogPoint(i); ok && isLogarithm(column) {
+		return column, math.Exp(log), std, true
+	}
+	column, ok = set.Point(i)
+	if !ok || !isLogarithm(column) {
+		return column, set.Value[i], set.Std[i], ok
+	}
+	// A Gaussian likelihood of y = exp(w), with a relative noise r, is nearly one of w around log(y) - 3r²/2,
+	// unless the reading could as well be zero.
+	const mostRelativeNoise = 1.0 / 3
+	r := set.Std[i] / set.Value[i]
+	return column, set.Value[i] * math.Exp(-1.5*r*r), r, r > 0 && r <= mostRelativeNoise
+}
+
+// noisyShare returns how much of the noisy state the last estimate keeps, given that share for a value
+// that is far less certain than the level. A value that was read with a precision τ keeps less,
+// or it would scatter by more than its reading's noise.
+func (p *posterior) noisyShare(share, level *graph.Node) *graph.Node {
+	if p.points == nil {
+		return share
+	}
+	ratio := graph.Mul(p.points.Precision, graph.Mul(level, level))
+	return graph.Div(graph.Scale(share, 2), graph.Shift(graph.Sqrt(graph.Shift(ratio, 1)), 1))
 }

@@ -7,7 +7,7 @@ import "sda/engine/graph"
 //
 // On a plane, a block first mixes each step with its two neighbours and then
 // convolves in space. Otherwise one convolution does both.
-func (s Spec) gated(l layers, in Input, channels int) *graph.Node {
+func (s Spec) gated(l layers, in Input, channels int) (out Output) {
 	x, patch := in.Features, max(s.Patch, 1)
 	isPlane := x.Dim(2) > 1 && x.Dim(3) > 1
 	motions := in.Motion.pyramid(patch, len(s.Channels))
@@ -18,6 +18,7 @@ func (s Spec) gated(l layers, in Input, channels int) *graph.Node {
 		if len(s.Dilations) > 0 {
 			dilation = s.Dilations[blocks%len(s.Dilations)]
 		}
+		h = in.Pool.share(l, blocks, h)
 		blocks++
 		switch {
 		case motions != nil:
@@ -33,7 +34,11 @@ func (s Spec) gated(l layers, in Input, channels int) *graph.Node {
 	edge := l.taps(x, !isPlane, false, 1)
 	h := s.pyramid(l, l.biased("in", fold(x, patch), s.Channels[0], edge), 0, apply)
 	scaled := graph.Mul(h, l.byLevel("out.gain", h.Dim(4), 1, 0))
-	return unfold(l.last(scaled, channels*folded(x, patch), edge), x, patch)
+	out.Field = unfold(l.last(scaled, channels*folded(x, patch), edge), x, patch)
+	if in.Pool != nil {
+		out.Mean, out.Deviation = in.Pool.conclude(l, h)
+	}
+	return out
 }
 
 // gate adds to h a gated convolution of x.

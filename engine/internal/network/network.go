@@ -68,18 +68,32 @@ type Input struct {
 	Periodic [2]bool
 	// Motion, if not nil, aligns neighbouring steps before they are mixed.
 	Motion *Motion
+	// Pool, if not nil, makes a gated network infer parameters too.
+	Pool *Pool
+}
+
+// Output is what a network gives.
+type Output struct {
+	Field *graph.Node
+	// Mean and Deviation are the parameters', if the input had a [Pool].
+	Mean, Deviation *graph.Node
 }
 
 // Apply returns the network's field of the given number of channels.
 func (s Spec) Apply(weights Weights, in Input, channels int) *graph.Node {
+	return Run(s, weights, in, channels).Field
+}
+
+// Run is [Spec.Apply] with all of the network's output.
+func Run(s Spec, weights Weights, in Input, channels int) Output {
 	l := layers{weights: weights, level: embed(in.Level), periodic: in.Periodic}
 	switch s.Kind {
 	case Window:
-		return s.window(l, in.Features, channels)
+		return Output{Field: s.window(l, in.Features, channels)}
 	case Conv:
-		return s.conv(l, in.Features, channels)
+		return Output{Field: s.conv(l, in.Features, channels)}
 	case UNet:
-		return s.unet(l, in.Features, channels)
+		return Output{Field: s.unet(l, in.Features, channels)}
 	}
 	return s.gated(l, in, channels)
 }
