@@ -94,7 +94,7 @@ func (d Data) Split(window int) (training, validation []Series) {
 type batch struct {
 	windows []float32 // [example, step, x, y, variable], standardised
 	weights []float32 // likewise: 0 where a gap was filled in, else 1
-	known   []float32 // [example, step, input]
+	known   []float32 // [example, step, input]: the known inputs, or the clock
 }
 
 // source draws windows uniformly from some series.
@@ -117,6 +117,9 @@ func newSource(m *model.Model, series []Series, augment func(tensor.Dense, *rand
 		}
 		if one.Completed.Data != nil && len(one.Completed.Data) != len(one.States.Data) {
 			return s, fmt.Errorf("series %d has states %v, but completed states %v", i+1, one.States.Shape, one.Completed.Shape)
+		}
+		if clock := m.Clock(); clock.Data != nil && one.length() > clock.Shape[0] {
+			return s, fmt.Errorf("series %d has %d steps, but the model knows runs of at most %d", i+1, one.length(), clock.Shape[0])
 		}
 		total += max(0, one.length()-m.Window+1)
 		s.ends = append(s.ends, total)
@@ -156,6 +159,9 @@ func (s source) draw(examples int, random *rand.Rand) batch {
 			carryForward(b.windows[from:to], size)
 		}
 		b.known = append(b.known, segment.Context.Data...)
+		if clock := m.Clock(); clock.Data != nil {
+			b.known = append(b.known, clock.Range(start, start+m.Window).Data...)
+		}
 	}
 	return b
 }

@@ -13,9 +13,9 @@ import (
 // of the prior's own, so that an untrained model scores about 1 at every level.
 type objective struct {
 	windows, weights, known, level, key *graph.Node
-	// points and watched are empty unless the model reads points.
-	points  model.Points
-	watched []int
+	// points and instruments are empty unless the model reads points.
+	points      model.Points
+	instruments instruments
 	// perExample is [example, 1].
 	perExample *graph.Node
 }
@@ -30,14 +30,17 @@ func newObjective(m *model.Model, parameters map[string]*graph.Node, examples in
 	if m.Context > 0 {
 		o.known = graph.Variable(examples, m.Window, m.Context)
 	}
+	if clock := m.Clock(); clock.Data != nil {
+		o.known = graph.Variable(examples, m.Window, clock.Shape[1])
+	}
 	denoiser, err := m.Denoiser(parameters)
 	if err != nil {
 		return o, err
 	}
 	noise := graph.Mul(graph.Reshape(o.level, -1, 1, 1, 1, 1), graph.Noise(o.key, shape[1:]...))
 	if m.ReadsPoints {
-		o.watched = watchedEntries(m)
-		return o.givenPoints(denoiser, graph.Add(o.windows, noise)), nil
+		o.instruments = instrumentsFor(m)
+		return o.givenPoints(m, denoiser, graph.Add(o.windows, noise)), nil
 	}
 	denoised, priorError := denoiser.Local(graph.Add(o.windows, noise), o.level, o.known)
 	miss := graph.Mul(graph.Sub(denoised, o.windows), o.weights)

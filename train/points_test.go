@@ -21,7 +21,7 @@ func (r recorder) Write(variable *graph.Node, data []float32) { r.written[variab
 // A network that learned from readings of another noise than the stated one would give a wrong posterior.
 func TestTrainingPointsHaveTheirStatedNoise(t *testing.T) {
 	const examples = 1000
-	o := objective{windows: graph.Variable(examples, 40, 1, 1, 3), watched: []int{0, 1, 2}}
+	o := objective{windows: graph.Variable(examples, 40, 1, 1, 3), instruments: instruments{states: []int{0, 1, 2}, favoured: []int{0, 1, 2}}}
 	o.points.Value, o.points.Precision = graph.Variable(o.windows.Shape...), graph.Variable(o.windows.Shape...)
 	windows, to := make([]float32, o.windows.Size()), recorder{written: map[*graph.Node][]float32{}}
 	for i := range windows {

@@ -2,6 +2,8 @@
 // the settings that suit each kind of model.
 package preset
 
+import "sda/engine/state"
+
 // Sampling is a model's settings for each preset of the sampler.
 type Sampling struct {
 	Fast  Fast  `json:"fast,omitzero"`
@@ -38,6 +40,21 @@ type Paper struct {
 	Gamma       float64 `json:"gamma"`
 	Zeta        float64 `json:"zeta,omitempty"`
 	LastTau     float64 `json:"last_tau,omitempty"`
+}
+
+// For returns the settings for a new model, by its kind and its states.
+func For(readsPoints, gaussian bool, layout state.Layout) Sampling {
+	switch {
+	case readsPoints:
+		return Points()
+	case layout.IsFlow():
+		return Flow()
+	case !gaussian:
+		return White()
+	case len(layout.Grid) > 0:
+		return Grid()
+	}
+	return Table()
 }
 
 // Table returns settings for a model without a grid that has a Gaussian prior.

@@ -7,7 +7,6 @@ import (
 	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/system"
-	"sda/engine/tensor"
 	"sda/internal/preset"
 	"sda/internal/systems/symmetry"
 )
@@ -43,13 +42,7 @@ func designFlow(m *model.Model) {
 	m.Window, m.Stride, m.Gaussian = 8, 5, true
 	m.Advection = m.TimeStep * m.Std[0] * float64(nx) / (2 * math.Pi)
 	m.Network = model.Architecture{Kind: "gated", Channels: []int{24, 48, 64}, Blocks: []int{1, 2, 1, 2, 1}, Patch: 2}
-	// The forcing, and its vorticity.
-	forcing := tensor.Zeros(nx, ny, 2)
-	for cell := range nx * ny {
-		sin, cos := math.Sincos(forcingPeriods * 2 * math.Pi * (float64(cell%ny) + 0.5) / float64(ny))
-		forcing.Data[2*cell], forcing.Data[2*cell+1] = float32(sin), float32(cos)
-	}
-	m.Tensors[model.FieldsTensor] = forcing
+	m.Tensors[model.FieldsTensor] = m.Symmetries.Forcing(nx, ny)
 }
 
 func flowScenarios() []Scenario {

@@ -112,20 +112,8 @@ func OfModel(d model.Description, resolution int) (system.System, error) {
 
 // SamplingFor returns the sampler's settings for a newly trained model of the system.
 func (b Builtin) SamplingFor(d model.Description) preset.Sampling {
-	var s preset.Sampling
-	switch {
-	case d.ReadsPoints:
-		return preset.Points()
-	case d.Layout.IsFlow():
-		s = preset.Flow()
-	case !d.Gaussian:
-		s = preset.White()
-	case len(d.Layout.Grid) > 0:
-		s = preset.Grid()
-	default:
-		s = preset.Table()
-	}
-	if b.Sampling != nil {
+	s := preset.For(d.ReadsPoints, d.Gaussian, d.Layout)
+	if b.Sampling != nil && !d.ReadsPoints {
 		b.Sampling(&s.Fast)
 	}
 	return s

@@ -75,9 +75,9 @@ func Measure(rows []observe.Row, layout state.Layout, length int, truth tensor.D
 	if len(truth.Data) < length*layout.Size() {
 		return nil, fmt.Errorf("a truth of shape %v does not have %d states of shape %v", truth.Shape, length, layout.Shape())
 	}
-	rows, rng := slices.Clone(rows), seeded.New("readings", seed, 0)
+	rows, errors := slices.Clone(rows), set.Errors(seeded.New("readings", seed, 0))
 	for i, y := range set.Predict(truth.Data) {
-		rows[i].Value = y + rows[i].Std*rng.NormFloat64()
+		rows[i].Value = y + rows[i].Std*errors[i]
 	}
 	return rows, nil
 }

@@ -1,6 +1,10 @@
 package symmetry
 
-import "sda/engine/tensor"
+import (
+	"math"
+
+	"sda/engine/tensor"
+)
 
 // Flow is a motion of a Kolmogorov flow that leaves its forcing as it is: a mirror in either axis, any
 // shift in x, and whole periods in y. Each mirror turns the forcing over, which
@@ -46,4 +50,14 @@ func from(i, n, shift, mirrored int) int {
 		i = n - 1 - i
 	}
 	return (i + shift) % n
+}
+
+// Forcing returns the maps [x, y, 2] that tell a network of a flow's forcing, and of that forcing's vorticity.
+func (g Group) Forcing(nx, ny int) tensor.Dense {
+	maps := tensor.Zeros(nx, ny, 2)
+	for cell := range nx * ny {
+		sin, cos := math.Sincos(float64(g.ForcingPeriods) * 2 * math.Pi * (float64(cell%ny) + 0.5) / float64(ny))
+		maps.Data[2*cell], maps.Data[2*cell+1] = float32(sin), float32(cos)
+	}
+	return maps
 }
