@@ -1,0 +1,55 @@
+package simulation
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"sda/engine/model"
+	"sda/internal/advice"
+)
+
+// Physics is what a user knows of their equations: all that the built-in systems tell their own models.
+type Physics struct {
+	// Mirror names variables whose signs may all be changed together.
+	Mirror []string
+	// Shift names the axes, x or y, along which the grid wraps around and any shifted run is as likely.
+	Shift []string
+	// ForcingPeriods, if positive, says that the state is a flow (u, v) whose u is forced by a
+	// sine of that many periods along y, which leaves it shifts and mirrors.
+	ForcingPeriods int
+	// Advection, for a flow (u, v), is the cells that a velocity of 1 covers in a step. The
+	// network then looks along the flow.
+	Advection float64
+}
+
+// symmetrise gives a model its symmetries, and makes its grid wrap around where they say that it does.
+func (p Physics) symmetrise(m *model.Model) error {
+	group, layout := &m.Symmetries, &m.Layout
+	for _, name := range p.Mirror {
+		v, _, ok := layout.Find(name)
+		if !ok {
+			return fmt.Errorf("%s: unknown variable %q; the runs have %s", advice.Setting("mirror"), name, strings.Join(layout.Variables, ", "))
+		}
+		if !slices.Contains(group.Negated, v) {
+			group.Negated = append(group.Negated, v)
+		}
+	}
+	for _, name := range p.Shift {
+		axis := slices.Index([]string{"x", "y"}[:len(layout.Grid)], strings.ToLower(name))
+		switch {
+		case axis < 0:
+			return fmt.Errorf("%s: the runs have no such axis; their grid is %v", advice.Setting("shift", name), layout.Grid)
+		case len(layout.Grid) == 1:
+			group.Ring = true
+		default:
+			group.Shifts[axis] = true
+		}
+		layout.Periodic[axis] = true
+	}
+	group.ForcingPeriods = p.ForcingPeriods
+	if err := group.Check(*layout); err != nil {
+		return fmt.Errorf("%s: %w", advice.Setting("forcing-periods"), err)
+	}
+	return nil
+}
