@@ -18,7 +18,7 @@ import (
 // A small c only keeps the variable from going negative. With a large one the
 // model learns its square root, which suits skewed data such as wind and rain.
 func (m *Model) Physical(x, known *graph.Node) *graph.Node {
-	w := m.Unlinked(x, known)
+	w := m.exponentiate(m.Unlinked(x, known))
 	if !slices.ContainsFunc(m.Softness, func(c float64) bool { return c > 0 }) {
 		return w
 	}
@@ -30,7 +30,7 @@ func (m *Model) Physical(x, known *graph.Node) *graph.Node {
 // Deprecated: it is plumbing between sda's own packages.
 func (m *Model) Unlinked(x, known *graph.Node) *graph.Node {
 	members, steps := x.Dim(0), x.Dim(1)
-	x = graph.Reshape(graph.Transpose(x, 0, 1, 4, 2, 3), members, steps, x.Dim(4), -1)
+	x = graph.Reshape(graph.Transpose(m.tie(x), 0, 1, 4, 2, 3), members, steps, x.Dim(4), -1)
 	if trend, ok := m.Tensors[TrendTensor]; ok {
 		inputs := graph.Broadcast(graph.Scalar(1), steps, 1)
 		if known != nil {
@@ -77,6 +77,9 @@ const zeroDepth = 0.25
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (d Description) Unlink(variable int, value float64) float64 {
+	if d.IsLogarithm(variable) {
+		return math.Log(value)
+	}
 	if len(d.Softness) == 0 || !(d.Softness[variable] > max(value, 0)) {
 		return value
 	}
@@ -103,6 +106,9 @@ func (d Description) UnlinkReading(variable int, value, std float64) (w, noise f
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (d Description) Link(variable int, w float64) float64 {
+	if d.IsLogarithm(variable) {
+		return math.Exp(w)
+	}
 	if len(d.Softness) == 0 || d.Softness[variable] <= 0 || w >= d.Softness[variable] {
 		return w
 	}
@@ -114,6 +120,9 @@ func (d Description) Link(variable int, w float64) float64 {
 // times the link's slope at the mean, or near it.
 func (d Description) Deviation(variable int) float64 {
 	std := d.Std[variable]
+	if d.IsLogarithm(variable) {
+		return std * math.Exp(d.Mean[variable])
+	}
 	if len(d.Softness) == 0 || d.Softness[variable] <= 0 {
 		return std
 	}
@@ -129,7 +138,7 @@ func (m *Model) Standardise(dst, physical, known []float32) {
 	trend, hasTrend := m.Tensors[TrendTensor]
 	variables, cells := len(m.Layout.Variables), m.Layout.Cells()
 	for v := range variables {
-		isLinked := len(m.Softness) > 0 && m.Softness[v] > 0 // Each call of Unlink copies the description.
+		isLinked := m.IsLogarithm(v) || len(m.Softness) > 0 && m.Softness[v] > 0 // Each call of Unlink copies the description.
 		for cell := range cells {
 			i := v*cells + cell
 			value := float64(physical[i])
