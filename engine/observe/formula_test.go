@@ -112,7 +112,7 @@ func TestSharedErrorsAreDrawnAndWhitened(t *testing.T) {
 	check("whitened", []float64{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1})
 
 	x, misfits := graph.Variable(1, 4), graphtest.Random(1, 4)
-	got, err := graph.Evaluate(t.Context(), cpu.New(), map[*graph.Node][]float32{x: misfits}, set.Whitened(x))
+	got, err := graph.Evaluate(t.Context(), cpu.New(), map[*graph.Node][]float32{x: misfits}, set.Whitened(x, graph.Scalar(1)))
 	want := graphtest.Widen(misfits)
 	set.Whiten(want)
 	if err != nil || !floats.EqualApprox(graphtest.Widen(got[0].Data), want, 1e-6) {

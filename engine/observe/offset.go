@@ -15,7 +15,7 @@ import (
 // In units of each reading's own std, one instrument's errors have the covariance I + u uᵀ,
 // where u is the offset's std over the reading's. This matrix makes them independent:
 //
-//	W = I - c u uᵀ,   c = (1 - 1/sqrt(1 + |u|²)) / |u|²
+//	W = I - u uᵀ / (v + sqrt(v)),   v = 1 + |u|²
 type offset struct {
 	instrument int
 	std        float64
@@ -70,45 +70,44 @@ func (s *Set) sumsByInstrument(term func(i int, u float64) float64) []float64 {
 	return sums
 }
 
-// shrinkage returns each instrument's c.
-func (s *Set) shrinkage() []float64 {
-	c := s.sumsByInstrument(func(_ int, u float64) float64 { return u })
-	for instrument, square := range c {
-		c[instrument] = 1 / (1 + square + math.Sqrt(1+square))
-	}
-	return c
-}
-
 // Whiten multiplies misfits, in units of their std, by the symmetric matrix that makes
 // their errors independent and of unit variance. It changes only those that share an offset.
 func (s *Set) Whiten(misfits []float64) {
-	c, sums := s.shrinkage(), s.sumsByInstrument(func(i int, _ float64) float64 { return misfits[i] })
+	squares := s.sumsByInstrument(func(_ int, u float64) float64 { return u })
+	sums := s.sumsByInstrument(func(i int, _ float64) float64 { return misfits[i] })
 	for i := range s.offsets {
 		instrument, u := s.Offset(i)
-		misfits[i] -= c[instrument] * u * sums[instrument]
+		variance := 1 + squares[instrument]
+		misfits[i] -= u * sums[instrument] / (variance + math.Sqrt(variance))
 	}
 }
 
-// Whitened is the twin of [Set.Whiten] in a graph, for misfits [member, observation].
-// Observations past the set's own are left as they are.
+// Whitened is the twin of [Set.Whiten] in a graph, for misfits [member, observation]. They have been
+// multiplied by scale, which broadcasts against them, and after which their own errors have unit
+// variance. Observations past the set's own are left as they are.
 //
 // Deprecated: it is plumbing between sda's own packages.
-func (s *Set) Whitened(misfits *graph.Node) *graph.Node {
+func (s *Set) Whitened(misfits, scale *graph.Node) *graph.Node {
 	if len(s.offsets) == 0 {
 		return misfits
 	}
-	// W = I - Q Qᵀ, where Q has a column sqrt(c) u for each instrument.
-	q, c := tensor.NewSparse(len(s.instruments)), s.shrinkage()
-	for i := range misfits.Dim(1) {
-		var row []tensor.Entry
+	count := misfits.Dim(1)
+	stds, owners := tensor.Zeros(count), tensor.NewSparse(len(s.instruments))
+	for i := range count {
+		instrument, std := 0, 0.0
 		if i < len(s.offsets) {
-			instrument, u := s.Offset(i)
-			row = append(row, tensor.Entry{Column: int32(instrument), Weight: float32(math.Sqrt(c[instrument]) * u)})
+			instrument, std = s.Offset(i)
 		}
-		q.Append(row...)
+		stds.Data[i] = float32(std)
+		owners.Append(tensor.Entry{Column: int32(instrument), Weight: 1})
 	}
-	shared := graph.Sparse(q, graph.Sparse(q.Transpose(), graph.Reshape(misfits, misfits.Dim(0), -1, 1)))
-	return graph.Sub(misfits, graph.Reshape(shared, misfits.Shape...))
+	// total gives each observation the sum over its instrument's.
+	total := func(x *graph.Node) *graph.Node {
+		return graph.Reshape(graph.Sparse(owners, graph.Sparse(owners.Transpose(), graph.Reshape(x, -1, count, 1))), -1, count)
+	}
+	u := graph.Mul(graph.Constant(stds), scale)
+	variance := graph.Shift(total(graph.Mul(u, u)), 1)
+	return graph.Sub(misfits, graph.Div(graph.Mul(u, total(graph.Mul(u, misfits))), graph.Add(variance, graph.Sqrt(variance))))
 }
 
 // OffsetsGiven returns the posterior mean and variance of each instrument's offset, in units

@@ -60,7 +60,7 @@ func keepBest(c *chain, prior, denoised, next, estimate *graph.Node) (_, _ *grap
 	judged := c.scalar(func(s step) float64 { return s.judged })
 	later := c.scalar(func(s step) float64 { return s.later })
 	resumed := c.scalar(func(s step) float64 { return s.resumed })
-	readings := c.posterior.certain(c.posterior.misfit(prior))
+	readings := c.posterior.certain(c.posterior.independentMisfit(prior))
 	misfit := readings.whiten(readings.misfit)
 	// A sound member's squared misfit is about χ², of mean n and variance 2n.
 	n := float64(c.posterior.present())

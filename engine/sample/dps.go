@@ -12,7 +12,7 @@ import (
 //	-ζ ∇‖y - A(D(x))‖² / ‖y - A(D(x))‖
 func dps(zeta float64) guidance {
 	return func(p *posterior, x, denoised, level *graph.Node) *graph.Node {
-		misfit := p.misfit(denoised)
+		misfit := p.independentMisfit(denoised)
 		// An absent observation has no misfit, but an infinite std.
 		std := p.perObservation(func(i int) float64 { return min(p.std[i]/p.unit[i], math.MaxFloat32) })
 		readings := p.certain(misfit)

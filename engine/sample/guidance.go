@@ -24,7 +24,12 @@ func constantCovariance(gamma float64) guidance {
 		misfit := p.misfit(denoised)
 		widening := p.perObservation(func(i int) float64 { return gamma * p.unit[i] * p.unit[i] / (p.std[i] * p.std[i]) })
 		variance := graph.Mul(noise, widening)
-		descent := p.backward(misfit, p.standIn(misfit, variance).score(variance), x)
+		score := p.standIn(misfit, variance).score(variance)
+		if set := p.Observations; len(set.Instruments()) > 0 {
+			scale := graph.Div(graph.Scalar(1), graph.Sqrt(graph.Shift(variance, 1)))
+			score = graph.Mul(scale, set.Whitened(set.Whitened(graph.Div(score, scale), scale), scale))
+		}
+		descent := p.backward(misfit, score, x)
 		return graph.Sub(denoised, graph.Mul(noise, descent))
 	}
 }

@@ -27,6 +27,11 @@ func (s standIn) score(variance *graph.Node) *graph.Node {
 	return graph.Div(s.weigh(s.misfit), graph.Shift(s.weigh(variance), 1))
 }
 
+// widened returns the stand-ins with more variance in their errors.
+func (s standIn) widened(by *graph.Node) standIn {
+	return standIn{s.misfit, s.weigh(graph.Div(graph.Scalar(1), graph.Shift(s.weigh(by), 1)))}
+}
+
 // weigh multiplies by the precision.
 func (s standIn) weigh(x *graph.Node) *graph.Node {
 	if s.precision == nil {
@@ -54,7 +59,7 @@ func likelihoodsOf(set *observe.Set) []likelihoodRows {
 	return []likelihoodRows{newStudent(set), newCensored(set)}
 }
 
-// standIn returns Gaussian stand-ins for all the observations. Variance is [observation].
+// standIn returns Gaussian stand-ins for all the observations. Variance is [observation], or like the misfit.
 func (p *posterior) standIn(misfit, variance *graph.Node) standIn {
 	all := standIn{misfit: misfit}
 	for _, group := range likelihoodsOf(p.Observations) {

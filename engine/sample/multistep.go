@@ -163,6 +163,14 @@ func (s Multistep) refined(p *posterior) Multistep {
 	return s
 }
 
+// guidance returns the form of moment matching that suits the network.
+func (s Multistep) guidance(p *posterior) guidance {
+	if p.points != nil && s.Iterations == 1 {
+		return localMoments
+	}
+	return momentMatching(s.Iterations, s.Preconditioning, s.Finishing)
+}
+
 func (s Multistep) plan(c *chain) {
 	p := c.posterior
 	p.readPoints()
@@ -184,14 +192,14 @@ func (s Multistep) plan(c *chain) {
 
 	x, level := c.begin()
 	prior := c.denoise(x, level)
-	denoised := p.guided(momentMatching(s.Iterations, s.Preconditioning, s.Finishing), x, prior, level)
+	denoised := p.guided(s.guidance(p), x, prior, level)
 	d := graph.Add(denoised, graph.Mul(extrapolation, graph.Sub(denoised, previous)))
 	// The overshoot is kept out of the extrapolation, with which it would oscillate.
 	if s.Overshoot > 0 {
 		overshoot := c.scalar(func(s step) float64 { return s.overshoot })
 		d = graph.Add(d, graph.Mul(overshoot, graph.Sub(denoised, prior)))
 	}
-	next, estimate := towards(x, d, share), towards(denoised, x, noisyShare)
+	next, estimate := towards(x, d, share), towards(denoised, x, p.noisyShare(noisyShare, level))
 
 	dispersion, last := s.dispersion(p), s
 	var updates []graph.Update

@@ -72,6 +72,8 @@ type posterior struct {
 	unlinked tensor.Dense
 	// points, if not nil, is the observations that the network reads, which the above leave out.
 	points *model.Points
+	// expectedError is what a network that reads points expects of each value of its latest estimate.
+	expectedError *graph.Node
 	// signs, if not nil, is the mirror's, [member, 1, 1, 1, variable].
 	signs *graph.Node
 	// passes counts the network's forward and backward passes in the graphs built so far.
@@ -108,14 +110,14 @@ func (p *posterior) observe(set *observe.Set) {
 
 // units returns the deviation of each observation's quantity.
 func units(m *model.Model, set *observe.Set) []float64 {
-	// A formula reads the variables after their links.
+	// A formula reads the variables after their links, and so does any row that is left to a guidance by a model of logarithms.
 	var typical, deviation []float64
 	for v, mean := range m.Mean {
 		typical, deviation = append(typical, m.Link(v, mean)), append(deviation, m.Deviation(v))
 	}
 	units := make([]float64, set.Len())
 	for i := range units {
-		if set.Response[i] == observe.OfFormula {
+		if set.Response[i] == observe.OfFormula || m.Simulation != nil {
 			units[i] = set.Deviation(i, typical, deviation)
 		} else {
 			units[i] = set.Deviation(i, m.Mean, m.Std)
@@ -140,7 +142,8 @@ func (p *posterior) denoise(x, level *graph.Node) *graph.Node {
 	p.passes++
 	if p.points != nil {
 		points := model.Points{Value: p.reflect(p.points.Value), Precision: p.points.Precision}
-		denoised, _ := p.denoiser.GivenPoints(p.reflect(x), level, points)
+		denoised, expectedError := p.denoiser.GivenPoints(p.reflect(x), level, points)
+		p.expectedError = expectedError
 		return p.reflect(denoised)
 	}
 	return p.denoiser.Trajectory(x, level, p.known)
@@ -159,7 +162,7 @@ func (p *posterior) trim(x *graph.Node) *graph.Node {
 	return graph.Slice(x, 1, 0, p.Observations.Length)
 }
 
-// misfit returns (A(x) - y) / std, [member, observation], whitened where errors are shared.
+// misfit returns (A(x) - y) / std, [member, observation].
 func (p *posterior) misfit(x *graph.Node) *graph.Node {
 	physical := p.physical(x)
 	var readings []*graph.Node
@@ -170,8 +173,12 @@ func (p *posterior) misfit(x *graph.Node) *graph.Node {
 		readings = append(readings, graph.Reshape(c.Operator(physical), x.Dim(0), -1))
 	}
 	value := p.perObservation(func(i int) float64 { return p.value[i] })
-	precision := p.perObservation(func(i int) float64 { return 1 / p.std[i] })
-	return p.Observations.Whitened(graph.Mul(graph.Sub(graph.Concat(1, readings...), value), precision))
+	return graph.Mul(graph.Sub(graph.Concat(1, readings...), value), p.perObservation(func(i int) float64 { return 1 / p.std[i] }))
+}
+
+// independentMisfit is the misfit with the offsets that readings share undone, so that its errors are independent.
+func (p *posterior) independentMisfit(x *graph.Node) *graph.Node {
+	return p.Observations.Whitened(p.misfit(x), graph.Scalar(1))
 }
 
 func (p *posterior) perObservation(at func(i int) float64) *graph.Node {

@@ -46,7 +46,7 @@ func newStudent(set *observe.Set) likelihoodRows {
 func (s student) standIn(misfit, variance *graph.Node) standIn {
 	u := graph.Constant(s.variances)
 	r := graph.Reshape(misfit, misfit.Dim(0), -1, 1)
-	inverse := graph.Div(graph.Scalar(1), graph.Add(graph.Reshape(variance, 1, -1, 1), u))
+	inverse := graph.Div(graph.Scalar(1), graph.Add(graph.Reshape(variance, variance.Dim(0), -1, 1), u))
 	exponent := graph.Sub(graph.Constant(s.logPrior), graph.Mul(graph.Mul(r, r), graph.Scale(inverse, 0.5)))
 	// This is ρ / (v + u), up to a factor that cancels.
 	share := graph.Mul(decay(graph.Sub(largest(exponent), exponent)), graph.Mul(inverse, graph.Sqrt(inverse)))

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"sda/engine/model"
 	"sda/internal/data/kind"
 )
 
@@ -35,5 +36,19 @@ func TestAFormulaIsNoSuspectReadingOfAVariable(t *testing.T) {
 	const list = "step,variable,value,std\n0,p,1,1\n1,p,2,1\n2,p,1,1\n3,p,0,1\n3,1000*q,2000,100\n"
 	if p := sure(Pose(reading(daily([]string{"p", "q"}), list))); p.Posterior.Observations.Len() != 5 {
 		t.Errorf("the notes are %q", p.Notes)
+	}
+}
+
+func TestAParameterIsFixedByARowWithoutNoise(t *testing.T) {
+	m := daily([]string{"p", "rate"})
+	m.Prior.Simulation = &model.Simulation{Unknowns: []model.Unknown{{Variable: 1}}}
+	set := sure(Pose(reading(m, "step,variable,value,std\n,rate,3,0"))).Posterior.Observations
+	if set.Value[0] != 3 || !(set.Std[0] > 0 && set.Std[0] < 1e-5) {
+		t.Errorf("the rate is read as %v ± %v", set.Value, set.Std)
+	}
+	for row, want := range map[string]string{"0,p,3,0": "std must be positive", ",p,3,1": "the step is missing"} {
+		if _, err := Pose(reading(m, "step,variable,value,std\n"+row)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", row, err, want)
+		}
 	}
 }

@@ -86,7 +86,7 @@ func Pose(r Request) (*Problem, error) {
 		return nil, err
 	}
 	// Models of version 1 have always taken every reading, and their posteriors must not change.
-	if r.Read != nil && r.Suspects != "trust" && prior.System == "" && prior.FileVersion() != 1 {
+	if r.Read != nil && r.Suspects != "trust" && prior.System == "" && prior.Simulation == nil && prior.FileVersion() != 1 {
 		p.leaveOutSuspects()
 	}
 	p.Notes = append(p.Notes, r.Model.noteNegatives(p.Observed.Rows)...)
@@ -117,7 +117,7 @@ func (p *Problem) read(r Request) error {
 	if err != nil {
 		return err
 	}
-	options := obsfile.Options{Layout: r.Model.Layout, Source: r.Model.Prior.Source, Std: std, StdIsDefault: r.Noise.isDefault(), Start: r.Start}
+	options := obsfile.Options{Layout: r.Model.Layout, Source: r.Model.Prior.Source, Std: std, StdIsDefault: r.Noise.isDefault(), Start: r.Start, IsParameter: r.Model.Prior.IsUnknown}
 	options.Series.Order = r.Dates
 	read := r.Read
 	if read == nil {
@@ -131,12 +131,23 @@ func (p *Problem) read(r Request) error {
 		if row.Degrees == 0 && row.Censored == observe.Uncensored {
 			p.Observed.Rows[i].Degrees = r.Degrees
 		}
+		if row.Std == 0 {
+			r.Model.fix(&p.Observed.Rows[i])
+		}
 	}
 	p.Notes = slices.Clone(p.Observed.Notes)
 	if p.Observed.UsedStd && options.StdIsDefault {
 		p.Notes = append(p.Notes, defaultNoiseNote(r.Name))
 	}
 	return nil
+}
+
+// fix takes a reading of a simulator's parameter that has no noise to fix that parameter. Any other is left to be refused.
+func (m *Model) fix(r *observe.Row) {
+	const resolved = 1e-6 // about what single precision tells apart
+	if v, _, known := m.Layout.Find(r.Variable); known && m.Prior.IsUnknown(v) {
+		r.Std, r.Degrees = resolved*max(math.Abs(r.Value), m.Prior.Deviation(v)), 0
+	}
 }
 
 // CheckSize refuses an ensemble that is too large to hold, so that a run can fail before it starts.

@@ -34,6 +34,8 @@ type Options struct {
 	Layout state.Layout
 	// Source is the model's description of its training data, if it has one.
 	Source json.RawMessage
+	// IsParameter, if not nil, tells the variables that have one value at all steps and cells. Their rows need name neither.
+	IsParameter func(variable int) bool
 	// Std is empty, or the noise of each variable where the file gives none.
 	Std []float64
 	// StdIsDefault says that nobody asked for Std. A list, which has a column for

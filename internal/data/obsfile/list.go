@@ -113,6 +113,9 @@ func (f *File) readList(t *table.Table, o Options) error {
 			skipped++
 			continue
 		}
+		if o.namesParameter(l.text(i, variable)) {
+			steps[i], xs[i], ys[i] = orZero(steps[i]), orZero(xs[i]), orZero(ys[i])
+		}
 		if math.IsNaN(steps[i]) {
 			l.fail(i, "the step is missing")
 		}
@@ -247,6 +250,11 @@ func (f *File) complete(r *observe.Row, x, y float64, mask []bool, o Options) er
 		r.Std, f.UsedStd = o.Std[variable], true
 	}
 	return nil
+}
+
+func (o Options) namesParameter(name string) bool {
+	variable, _, known := o.Layout.Find(name)
+	return known && o.IsParameter != nil && o.IsParameter(variable)
 }
 
 func isFormula(r observe.Row, o Options) bool {
