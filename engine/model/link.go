@@ -6,12 +6,13 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
+	"sda/internal/transform"
 )
 
 // Physical turns standardised trajectories [member, step, x, y, variable] into
 // physical ones [member, step, state...]. Known is their inputs [step, Context],
-// or nil. With w = Mean + Std (x + trend), a variable is w itself or, given a
-// softness c, the positive part of w with its corner rounded:
+// or nil. With w = Mean + Std (x + trend), a variable is w itself, or its transform
+// of w or, given a softness c, the positive part of w with its corner rounded:
 //
 //	0 up to w = -c,  (w + c)² / 4c between,  w from w = c on.
 //
@@ -19,6 +20,9 @@ import (
 // model learns its square root, which suits skewed data such as wind and rain.
 func (m *Model) Physical(x, known *graph.Node) *graph.Node {
 	w := m.exponentiate(m.Unlinked(x, known))
+	if len(m.Transforms) > 0 {
+		return graph.Reshape(m.transformed(graph.Reshape(w, -1, len(m.Transforms), m.Layout.Cells())), w.Shape...)
+	}
 	if !slices.ContainsFunc(m.Softness, func(c float64) bool { return c > 0 }) {
 		return w
 	}
@@ -53,13 +57,14 @@ func (m *Model) positivePart(w *graph.Node) *graph.Node {
 			plain[i] = 1
 		}
 	}
-	ramp := func(z *graph.Node) *graph.Node { return graph.Scale(graph.Add(z, graph.Abs(z)), 0.5) }
 	c := perVariable(m.Softness)
 	beyond := ramp(graph.Sub(w, c))
 	within := graph.Sub(ramp(graph.Add(w, c)), beyond)
 	rounded := graph.Mul(graph.Mul(within, perVariable(bend)), within)
 	return graph.Add(graph.Add(rounded, graph.Mul(beyond, perVariable(linked))), graph.Mul(w, perVariable(plain)))
 }
+
+func ramp(z *graph.Node) *graph.Node { return graph.Scale(graph.Add(z, graph.Abs(z)), 0.5) }
 
 func perVariable(values []float64) *graph.Node {
 	t := tensor.Zeros(len(values), 1)
@@ -80,6 +85,10 @@ func (d Description) Unlink(variable int, value float64) float64 {
 	if d.IsLogarithm(variable) {
 		return math.Log(value)
 	}
+	if len(d.Transforms) > 0 {
+		t := &d.Transforms[variable]
+		return t.Invert(value) + float64(t.Side(value))*zeroDepth*d.Std[variable]
+	}
 	if len(d.Softness) == 0 || !(d.Softness[variable] > max(value, 0)) {
 		return value
 	}
@@ -95,8 +104,14 @@ func (d Description) Unlink(variable int, value float64) float64 {
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (d Description) UnlinkReading(variable int, value, std float64) (w, noise float64) {
-	if len(d.Softness) == 0 || d.Softness[variable] <= 0 {
+	if !d.IsLinked(variable) {
 		return value, std
+	}
+	if len(d.Transforms) > 0 {
+		// Where the transform is steep or flat, a precise reading must not become an exact one.
+		const precise = 0.02
+		least := min(std, precise*d.Std[variable]) / 2
+		return d.Unlink(variable, value), max((d.Unlink(variable, value+std)-d.Unlink(variable, value-std))/2, least)
 	}
 	y := max(value, 0)
 	return d.Unlink(variable, y), max((d.Unlink(variable, y+std)-d.Unlink(variable, y-std))/2, std/2)
@@ -108,6 +123,9 @@ func (d Description) UnlinkReading(variable int, value, std float64) (w, noise f
 func (d Description) Link(variable int, w float64) float64 {
 	if d.IsLogarithm(variable) {
 		return math.Exp(w)
+	}
+	if len(d.Transforms) > 0 {
+		return d.Transforms[variable].Value(w)
 	}
 	if len(d.Softness) == 0 || d.Softness[variable] <= 0 || w >= d.Softness[variable] {
 		return w
@@ -122,6 +140,12 @@ func (d Description) Deviation(variable int) float64 {
 	std := d.Std[variable]
 	if d.IsLogarithm(variable) {
 		return std * math.Exp(d.Mean[variable])
+	}
+	if len(d.Transforms) > 0 {
+		// Where most readings lie in a pile, the mean does too, and the slope is taken beside it.
+		t := &d.Transforms[variable]
+		w := t.Invert(t.Value(d.Mean[variable]))
+		return (t.Value(w+std) - t.Value(w-std)) / 2
 	}
 	if len(d.Softness) == 0 || d.Softness[variable] <= 0 {
 		return std
@@ -138,11 +162,14 @@ func (m *Model) Standardise(dst, physical, known []float32) {
 	trend, hasTrend := m.Tensors[TrendTensor]
 	variables, cells := len(m.Layout.Variables), m.Layout.Cells()
 	for v := range variables {
-		isLinked := m.IsLogarithm(v) || len(m.Softness) > 0 && m.Softness[v] > 0 // Each call of Unlink copies the description.
+		isLinked, t := m.IsLogarithm(v) || m.IsLinked(v), m.Transform(v) // Each call of Unlink copies the description.
 		for cell := range cells {
 			i := v*cells + cell
 			value := float64(physical[i])
-			if isLinked {
+			side := t.Side(value)
+			if !t.IsIdentity() {
+				value = t.Invert(value)
+			} else if isLinked {
 				value = m.Unlink(v, value)
 			}
 			x := float32((value - m.Mean[v]) / m.Std[v])
@@ -151,6 +178,9 @@ func (m *Model) Standardise(dst, physical, known []float32) {
 				for k, input := range known {
 					x -= input * trend.Data[(1+k)*len(physical)+i]
 				}
+			}
+			if side != transform.Exact {
+				x = float32(inPile(side, float64(x)))
 			}
 			dst[cell*variables+v] = x
 		}

@@ -8,17 +8,17 @@ import (
 	"sda/engine/tensor"
 )
 
-// unlinkObservations restates each observation of one value of a never-negative variable
+// unlinkObservations restates each observation of one value of a linked variable
 // in terms of that value before its link. There the observation is linear, and
 // still pulls on an estimate that the link would flatten to zero.
 func (p *posterior) unlinkObservations() {
 	m, set := p.Model, p.Observations
-	for i := 0; i < set.Len() && len(m.Softness) > 0; i++ {
+	for i := 0; i < set.Len() && len(m.Softness)+len(m.Transforms) > 0; i++ {
 		row := set.Operator.Row(i)
 		v := int(row[0].Column) % m.Layout.Size() / m.Layout.Cells()
 		// An offset is the same at every value only after the link.
 		_, offset := set.Offset(i)
-		if m.Softness[v] <= 0 || len(row) != 1 || row[0].Weight != 1 || set.Response[i] != observe.Linear || offset > 0 {
+		if !m.IsLinked(v) || len(row) != 1 || row[0].Weight != 1 || set.Response[i] != observe.Linear || offset > 0 {
 			continue
 		}
 		if p.unlinked.Data == nil {
@@ -26,6 +26,10 @@ func (p *posterior) unlinkObservations() {
 		}
 		p.unlinked.Data[i] = 1
 		p.value[i], p.std[i] = m.UnlinkReading(v, set.Value[i], set.Std[i])
+		if column := int(row[0].Column); m.Transform(v).HasPiles() && set.IsGaussian(i) {
+			known := p.Context.Data[column/m.Layout.Size()*m.Context:][:m.Context]
+			p.value[i] = m.UnlinkUsual(column%m.Layout.Size(), set.Value[i], known)
+		}
 	}
 }
 

@@ -53,19 +53,21 @@ func NewModel(prior *model.Model) (*Model, error) {
 	m := &Model{Prior: prior, Layout: kinds.Layout, Kinds: kinds, Source: source}
 	for v, k := range kinds.Kinds {
 		mean, deviation := prior.Mean[v], prior.Deviation(v)
-		isLinked := v < len(prior.Softness) && prior.Softness[v] > 0
+		floor, _ := prior.Bounds(v)
 		noise := DefaultNoise * deviation
 		switch {
 		case k.Form == kind.Direction:
 			// An angle's error in radians is about that of its cosine and its sine.
 			noise = DefaultNoise * min(deviation, prior.Deviation(kinds.Sine(v))) * (*k.Ceiling - *k.Floor) / (2 * math.Pi)
 			mean, deviation = (*k.Floor+*k.Ceiling)/2, (*k.Ceiling-*k.Floor)/4
-		case isLinked && prior.Softness[v] > mean:
+		case len(prior.Transforms) > 0:
+			mean = prior.Transform(v).Mean(mean, prior.Std[v])
+		case prior.IsLinked(v) && prior.Softness[v] > mean:
 			// The prior's mean is that of the variable before its link; see [model.Model.Physical].
 			mean = math.Pow(max(0, mean+prior.Softness[v]), 2) / (4 * prior.Softness[v])
 		}
 		m.noise = append(m.noise, noise)
-		m.Mean, m.Deviation, m.NonNegative = append(m.Mean, mean+k.Offset), append(m.Deviation, deviation), append(m.NonNegative, isLinked)
+		m.Mean, m.Deviation, m.NonNegative = append(m.Mean, mean+k.Offset), append(m.Deviation, deviation), append(m.NonNegative, floor >= 0 && k.Offset == 0)
 	}
 	if s, err := system.Named(prior.System); err == nil && s.Layout.Size() == prior.Layout.Size() {
 		m.System = s

@@ -16,10 +16,9 @@ import (
 )
 
 const (
-	// prominence is how many times a wave's power must exceed the median near it. Chance
-	// gives that at one frequency in 2^prominence, so a long series asks for more.
-	prominence, falseAlarms = 20, 0.002
-	// nearby is how far to either side that median looks, in turns over the whole series.
+	// falseAlarms is about the chance of finding a wave in noise.
+	falseAlarms = 0.0005
+	// nearby is how far to either side of a wave the median power is taken, in turns over the whole series.
 	nearby = 32
 	// leastTurns is how often a wave must go round.
 	leastTurns = 6
@@ -122,18 +121,24 @@ func (s *search) peaks() (frequencies []float64) {
 		}
 	}
 	slices.SortStableFunc(candidates, func(a, b int) int { return cmp.Compare(power[b], power[a]) })
-	needed, strongest := max(prominence, math.Log2(float64(len(s.left))/falseAlarms)), 0.0
+	strongest := 0.0
 	for _, k := range candidates {
 		frequency, reach := float64(k)/float64(len(padded)), min(int(nearby*perTurn), k*2/3)
 		if power[k] < sideLobe*strongest {
 			break
 		}
 		near := slices.Sorted(slices.Values(power[k-reach : min(k+reach+1, len(power))]))
-		if power[k] > needed*near[len(near)/2] && s.isResolved(frequency, frequencies) {
+		if power[k] > s.prominence(float64(reach)/perTurn)*near[len(near)/2] && s.isResolved(frequency, frequencies) {
 			frequencies, strongest = append(frequencies, frequency), max(strongest, power[k])
 		}
 	}
 	return frequencies
+}
+
+// prominence returns how many times a wave's power must exceed the median over so many turns
+// to either side: some 25 to 35. The powers of noise are exponential, and that median is itself uncertain.
+func (s *search) prominence(turns float64) float64 {
+	return turns / math.Ln2 * (math.Pow(float64(len(s.left))/falseAlarms, 1/turns) - 1)
 }
 
 // isResolved reports whether the series can tell a frequency from its waves, and from some others that are to join them.

@@ -75,7 +75,7 @@ func (t *Transform) score(reading, mean, deviation float64) (crps, miss float64)
 // Choose returns the place among [Strengths] of the least loss. It stays at the usual
 // place unless another gains more than chance might.
 func Choose(losses [len(Strengths)]float64, usual int) int {
-	const worthwhile = 0.005
+	const worthwhile = 0.01
 	best, lowest := usual, losses[usual]*(1-worthwhile)
 	for k, loss := range losses {
 		if loss < lowest {

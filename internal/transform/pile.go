@@ -11,6 +11,8 @@ const (
 	leastPile = 0.02
 	// leastFree is the fewest readings that must lie outside the piles, to tell the latent scale.
 	leastFree = 8
+	// strays is the share of the readings at either end that may lie beyond a pile.
+	strays = 0.005
 	// pileQuantiles describe a pile whose readings differ.
 	pileQuantiles = 32
 )
@@ -34,15 +36,17 @@ func upTo(sorted []float64, value float64) int {
 	return sort.Search(len(sorted), func(i int) bool { return sorted[i] > value })
 }
 
-// exactPile counts the least reading, if it is commoner than each of the next few by more than chance.
+// exactPile counts the least reading, and any strays below it, if it is commoner than each
+// of the next few by more than chance.
 func exactPile(sorted []float64) int {
 	const neighbours, excess, deviations = 3, 1.3, 3
-	count, beside := upTo(sorted, sorted[0]), 0.0
+	least := sorted[int(strays*float64(len(sorted)))]
+	count, beside := upTo(sorted, least), 0.0
 	for from, k := count, 0; k < neighbours && from < len(sorted); k++ {
 		to := upTo(sorted, sorted[from])
 		from, beside = to, max(beside, float64(to-from))
 	}
-	if float64(count) <= excess*beside+deviations*math.Sqrt(beside) {
+	if float64(count-sort.SearchFloat64s(sorted, least)) <= excess*beside+deviations*math.Sqrt(beside) {
 		return 0
 	}
 	return count
@@ -52,8 +56,8 @@ func exactPile(sorted []float64) int {
 // in a far wider band above it. A skewed variable without a floor has no such cliff.
 func nearPile(sorted []float64) (count int) {
 	const (
-		// The slivers are shares of the range, which leaves out the strays at its ends.
-		narrowest, widest, strays = 1e-4, 0.02, 0.005
+		// The slivers are shares of the range without its strays.
+		narrowest, widest = 1e-4, 0.02
 		// The band is so many times wider, and may hold at most a share of the sliver's readings.
 		wider, mostShare = 10, 0.15
 		leastShare       = 0.1

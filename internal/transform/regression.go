@@ -2,6 +2,7 @@ package transform
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -119,6 +120,12 @@ func (l *Line) expand(at []float64) (slope []float64) {
 	return slope
 }
 
+// Expected returns the mean of a standard normal value that lies on this side of a corner, or at it if [Exact].
+func (s Side) Expected(corner float64) float64 {
+	mean, _ := s.expected(corner)
+	return mean
+}
+
 // expected returns a case's expected error in deviations, given how far its latent value or
 // its corner lies above the line, and how much the case tells beside an exact one.
 func (s Side) expected(above float64) (miss, information float64) {
@@ -192,4 +199,13 @@ func (l *Line) Pull(from, to int) []float64 {
 		vector.AddScaled(pull[:n], -pull[n], l.Weights)
 	}
 	return pull[:n]
+}
+
+// PriorError returns a draw of the error that the ridge gives the weights, if it is read as their prior.
+func (l *Line) PriorError(random *rand.Rand) []float64 {
+	slope := make([]float64, l.curvature.SymmetricDim())
+	for k, ridge := range l.of.Ridge {
+		slope[k] = l.Deviation * math.Sqrt(ridge) * random.NormFloat64()
+	}
+	return l.solve(slope)[:len(l.Weights)]
 }
