@@ -32,7 +32,7 @@ type lane struct {
 func (p *Picture) newLane(variable int, in draw.Rect) lane {
 	mean, std := p.Model.Mean[variable], p.Model.Std[variable]
 	l := lane{p, in, variable, mean - 3*std, mean + 3*std}
-	if variable < len(p.Model.Softness) && p.Model.Softness[variable] > 0 {
+	if floor, _ := p.Model.Bounds(variable); floor >= 0 {
 		l.low, l.high = max(0, l.low), mean+4*std // Such variables are skewed.
 	}
 	for _, r := range p.Rows {
