@@ -21,15 +21,17 @@ import (
 
 // fillFlags are the flags of sda fill.
 type fillFlags struct {
-	out, report, plot string
-	model, saveModel  string
-	minutes           float64
-	gaussian          bool
-	members, steps    int
-	seed              uint64
-	backend, shard    string
-	measurements      measurementFlags
-	files             fileFlags
+	out, report, plot     string
+	model, saveModel      string
+	ensemble, summary, by string
+	maxGap, ends          string
+	minutes               float64
+	gaussian              bool
+	members, steps        int
+	seed                  uint64
+	backend, shard        string
+	measurements          measurementFlags
+	files                 fileFlags
 }
 
 func fillCommand() *cobra.Command {
@@ -46,6 +48,7 @@ marks it. Several files are joined into one record.
 Measured values are first hidden and filled as a test. Each variable gets the method that did
 best, and the errors are printed. A run that is stopped continues when it is started again.`,
 		Example: `  sda fill station.csv --out filled.csv --plot filled.png
+  sda fill rain.csv --out filled.csv --summary totals.csv --by month --max-gap 30d
   sda fill sst/*.nc --out filled.nc --minutes 10
   sda fill 2023.csv --out filled.csv --save-model site.safetensors
   sda fill 2024.csv --out filled-2024.csv --model site.safetensors`,
@@ -68,6 +71,11 @@ func (f *fillFlags) register(flags *pflag.FlagSet) {
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the training, the test and the members")
 	flags.StringVar(&f.report, "report", "", "write the evidence, notes and suspect readings to this JSON `file`")
 	flags.StringVar(&f.plot, "plot", "", "draw the filled record in this .png or .svg `file`")
+	flags.StringVar(&f.summary, "summary", "", "write means, sums and extremes, each with its 90% range, to this .csv, .tsv or .xlsx `file`")
+	flags.StringVar(&f.by, "by", "", "the `period` of the summary: day, month, year or all (default all)")
+	flags.StringVar(&f.ensemble, "ensemble", "", "write the members to this `file`: .npy or, for a table, .csv, .tsv or .xlsx")
+	flags.StringVar(&f.maxGap, "max-gap", "", "leave longer gaps than this `length` empty: a time such as 6h, or a number of steps")
+	flags.StringVar(&f.ends, "ends", "fill", "`what` to do before a series' first reading and after its last: fill or leave")
 	flags.StringVar(&f.saveModel, "save-model", "", "keep the model in this `file`")
 	flags.StringVar(&f.model, "model", "", "use the model in this `file`, from --save-model or sda train, and learn nothing")
 	f.measurements.register(flags, "leave (out of the fit, and in the output), fill (like gaps) or trust")
@@ -105,7 +113,7 @@ func runFill(cmd *cobra.Command, paths []string, f *fillFlags) error {
 func (f *fillFlags) task(cmd *cobra.Command, paths []string) (t fill.Task, err error) {
 	t = fill.Task{Inputs: paths, Out: f.out, Stdout: cmd.OutOrStdout()}
 	t.Seed, t.Members, t.Steps, t.Signed, t.KeepModel = f.seed, f.members, f.steps, f.files.signed, f.saveModel != ""
-	t.Gaussian = f.gaussian
+	t.Gaussian, t.Ensemble, t.Summary, t.By, t.MaxGap, t.Ends = f.gaussian, f.ensemble, f.summary, f.by, f.maxGap, f.ends
 	switch flags := cmd.Flags(); {
 	case flags.Changed("minutes") && !(f.minutes > 0 && f.minutes < math.MaxInt32/60), flags.Changed("steps") && f.steps < 1:
 		return t, errors.New("--minutes or --steps must be positive")
@@ -118,7 +126,7 @@ func (f *fillFlags) task(cmd *cobra.Command, paths []string) (t fill.Task, err e
 	if err == nil && f.plot != "" {
 		err = chart.CheckPath(f.plot)
 	}
-	if err := cmp.Or(err, atomicfile.Distinct(append(paths, f.model), f.out, f.report, f.plot, f.saveModel), checkPaths(f.report, f.plot, f.saveModel)); err != nil {
+	if err := cmp.Or(err, atomicfile.Distinct(append(paths, f.model), f.out, f.report, f.plot, f.saveModel, f.ensemble, f.summary), checkPaths(f.report, f.plot, f.saveModel)); err != nil {
 		return t, err
 	}
 	if err := f.measurements.apply(&t.Options.Options); err != nil {

@@ -60,8 +60,16 @@ func printOutcome(out *meter, path string, part shard.Shard, r fill.Report) {
 	if path == "-" {
 		path = "the table"
 	}
+	if r.Filled == 0 && r.Left > 0 {
+		out.printf("warning: wrote %s with nothing filled: all of its %d missing values stay empty, for the reasons above", path, r.Left)
+		return
+	}
+	if r.Filled == 0 && r.Untimed {
+		out.printf("wrote %s with nothing filled: it has no empty cells, and as no times were found, missing rows cannot be seen (name their column with --time, or say --time none)", path)
+		return
+	}
 	if r.Filled == 0 {
-		out.printf("wrote %s unchanged but for the added columns: the record has no gaps to fill (if a number or a word marks them, name it with --missing)", path)
+		out.printf("wrote %s with nothing filled: the record has no gaps to fill (if a number or a word marks them, name it with --missing)", path)
 		return
 	}
 	out.printf("wrote %s: %d values filled, from %d members, in %.0f s", path, r.Filled, r.Members, r.Seconds)

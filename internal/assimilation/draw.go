@@ -8,6 +8,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/sample"
 	"sda/engine/tensor"
+	"sda/internal/fill/evidence"
 	"sda/internal/posterior"
 	"sda/internal/posterior/diffusion"
 	"sda/internal/posterior/drawers"
@@ -44,7 +45,7 @@ func Draw(ctx context.Context, on graph.Executor, problem sample.Problem, settin
 
 func draw(ctx context.Context, m *model.Model, p posterior.Problem, s posterior.Settings, sampler sample.Sampler) (posterior.Members, error) {
 	if levels, isOwn := ownLevels(m, sampler); isOwn && drawers.StartsFromGaussian(m) {
-		d, err := drawers.Kept(m)
+		d, err := keptDrawer(m)
 		if err != nil {
 			return posterior.Members{}, err
 		}
@@ -53,7 +54,7 @@ func draw(ctx context.Context, m *model.Model, p posterior.Problem, s posterior.
 			return d.Draw(ctx, p, s)
 		}
 		if measured, precise, ok := table.Restate(m, p); ok && d.Accepts(measured) {
-			drawn, err := d.Draw(ctx, measured, s)
+			drawn, err := d.Draw(ctx, measured.WithLines(), s)
 			if err == nil {
 				table.Scatter(m, measured, s, precise, drawn.Values)
 			}
@@ -65,6 +66,23 @@ func draw(ctx context.Context, m *model.Model, p posterior.Problem, s posterior.
 		return drawers.FromNoise(d).Draw(ctx, p, s)
 	}
 	return d.Draw(ctx, p, s)
+}
+
+// keptDrawer returns the drawer that a model's own evidence chose, with its calibration.
+func keptDrawer(m *model.Model) (posterior.Drawer, error) {
+	described, err := NewModel(m)
+	if err != nil {
+		return nil, err
+	}
+	if raw := described.Source.Evidence; len(raw) > 0 {
+		e, err := evidence.Decode(raw, len(described.Kinds.Kinds))
+		if err != nil {
+			return nil, err
+		}
+		return drawers.Choose(m, e.Choices(described.Kinds, true))
+	}
+	_, network, err := drawers.Open(m)
+	return network, err
 }
 
 // ownLevels reports whether a sampler is a model's fast one, but for its levels. Those are 0 if they are the model's too.
@@ -81,8 +99,8 @@ func ownLevels(m *model.Model, sampler sample.Sampler) (levels int, isOwn bool) 
 func mayCut(m *model.Model, steps int) bool {
 	// A member of a version 1 model stays the same for as long as a large machine could hold it whole.
 	const mostWholeSteps, mostWholeValues = 1 << 18, 1 << 22
-	if m.System != "" {
-		return false // Chaos would part the pieces.
+	if m.System != "" || m.Simulation != nil {
+		return false // Chaos would part the pieces, and each would have parameters of its own.
 	}
 	return m.FileVersion() != 1 || steps > mostWholeSteps || steps*m.Layout.Size() > mostWholeValues
 }

@@ -26,14 +26,16 @@ type cost struct{ network, gaussian float64 }
 // steps weighs the two roughly, for a progress bar.
 func (c cost) steps() float64 { return c.network + c.gaussian/16 }
 
-func (j *job) cost(parts []pieces.Range, method func(variable int) evidence.Method) (c cost) {
-	r := j.record
+// cost is that of some parts, with the network or without.
+func (j *job) cost(parts []pieces.Range, withNetwork bool) cost {
+	steps := 0.0
 	for _, part := range parts {
-		byNetwork, otherwise := j.cells(part, method)
-		c.network += j.student.Drawer(evidence.Network, j.Members).Work(r, byNetwork)
-		c.gaussian += j.student.Drawer(evidence.Gaussian, j.Members).Work(r, otherwise)
+		steps += j.drawer.Work(j.record, j.cells(part))
 	}
-	return c
+	if withNetwork {
+		return cost{network: steps}
+	}
+	return cost{gaussian: steps}
 }
 
 // duration is how long a cost takes at the pace so far.
@@ -62,7 +64,7 @@ func (j *job) trainInTime(ctx context.Context) error {
 	limited, untrained := ctx, j.student.Evidence
 	if !j.Deadline.IsZero() {
 		var cancel context.CancelFunc
-		limited, cancel = context.WithDeadline(ctx, j.Deadline.Add(-j.duration(j.wholeCost(evidence.Gaussian))-j.writing()))
+		limited, cancel = context.WithDeadline(ctx, j.Deadline.Add(-j.duration(j.cost(j.parts(), false))-j.writing()))
 		defer cancel()
 	}
 	duration, deadline, err := j.schedule(limited)
@@ -75,23 +77,18 @@ func (j *job) trainInTime(ctx context.Context) error {
 	return err
 }
 
-// wholeCost is that of filling every gap by one method.
-func (j *job) wholeCost(method evidence.Method) cost {
-	return j.cost(j.parts(), func(int) evidence.Method { return method })
-}
-
 // schedule returns how long the network may train, which is 0 without a deadline,
 // and by when its test must end.
 func (j *job) schedule(ctx context.Context) (training time.Duration, tested time.Time, err error) {
 	const tiny = 1 << 16 // A job of fewer values is over before its cost could be read.
-	if j.Deadline.IsZero() && j.record.Len() < tiny {
+	if j.Deadline.IsZero() && j.record.Len() < tiny || !j.student.CanTrain() {
 		return 0, tested, nil
 	}
 	testing, err := j.student.Probe(ctx)
 	if err != nil {
 		return 0, tested, err
 	}
-	c := j.wholeCost(evidence.Network)
+	c := j.cost(j.parts(), true)
 	j.expected = func(training time.Duration) { j.announce(training+testing, c) }
 	if j.Deadline.IsZero() {
 		return 0, tested, nil

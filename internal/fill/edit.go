@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"sda/internal/data/record"
-	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
 	"sda/internal/posterior/pieces"
 )
@@ -26,12 +25,12 @@ func (s *Session) Edit(ctx context.Context, edits map[int]float64) error {
 	j, fills := *s.job, slices.Clone(s.fills)
 	j.record = edited(s.measured, edits)
 	for _, steps := range j.around(changed) {
-		drawn, _, err := j.drawPart(ctx, steps, j.chosen, j.Events.Phase("filling"))
+		drawn, err := j.drawPart(ctx, steps, j.drawer, j.Events.Phase("filling"))
 		if err != nil {
 			return err
 		}
 		clear(fills[steps.From:steps.To])
-		for _, f := range drawn {
+		for _, f := range drawn.fills {
 			fills[f.step] = append(fills[f.step], f.Fill)
 		}
 		for i, value := range edits {
@@ -91,7 +90,7 @@ func edited(r *gaps.Record, edits map[int]float64) *gaps.Record {
 // around returns the steps whose fills depend on the values at some flat indices: those
 // of the gaps that touch them, and the model's margin to either side.
 func (j *job) around(indices []int) (ranges []pieces.Range) {
-	r, d := j.record, j.student.Drawer(evidence.Network, j.Members)
+	r, d := j.record, j.drawer
 	_, margin := d.Reach()
 	reached := make([]bool, r.Steps)
 	ends := map[int]int{} // For each place, the end of the last gap that was followed.
@@ -148,19 +147,19 @@ func (s *Session) Try(ctx context.Context, indices []int) (t Trial, err error) {
 		}
 	}
 	j.record = edited(r, hidden)
-	lines := j.record.Interpolator()
+	lines := j.record.Lines()
 	for _, steps := range j.around(slices.Collect(maps.Keys(hidden))) {
-		drawn, _, err := j.drawPart(ctx, steps, j.chosen, j.Events.Phase("filling"))
+		drawn, err := j.drawPart(ctx, steps, j.drawer, j.Events.Phase("filling"))
 		if err != nil {
 			return Trial{}, err
 		}
-		for _, f := range drawn {
+		for _, f := range drawn.fills {
 			i := f.step*size + f.Place
 			if _, isHidden := hidden[i]; !isHidden {
 				continue
 			}
 			k, truth := r.Kinds.Kinds[f.Place/r.Kinds.Layout.Cells()], r.At(i)
-			line, _ := lines.At(f.step, f.Place)
+			line, _ := lines(f.step, f.Place)
 			t.Indices, t.Fills = append(t.Indices, i), append(t.Fills, f.Fill)
 			t.RMSE, t.Interpolation = math.Hypot(t.RMSE, k.Difference(f.Mean, truth)), math.Hypot(t.Interpolation, k.Difference(line, truth))
 			// A direction's band may pass north.

@@ -1,6 +1,7 @@
 package fill
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"sda/internal/advice"
 	"sda/internal/atomicfile"
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
@@ -22,6 +24,9 @@ type Task struct {
 	// Out is the filled file, or "-" for a table on Stdout.
 	Out    string
 	Stdout io.Writer
+	// Ensemble, unless empty, is a file for the members. Summary is one for their totals By
+	// "day", "month" or "year" or, by default, of "all".
+	Ensemble, Summary, By string
 	// Besides, if not nil, writes further outputs. Out goes last, so that a failure
 	// leaves it as it was.
 	Besides func(*Result) error
@@ -36,16 +41,17 @@ func (t Task) Run(ctx context.Context) (*Result, error) {
 	if len(t.Inputs) == 0 {
 		return nil, errors.New("there are no files to fill")
 	}
-	if err := atomicfile.Distinct(t.Inputs, t.Out); err != nil {
+	if err := atomicfile.Distinct(t.Inputs, t.Out, t.Ensemble, t.Summary); err != nil {
 		return nil, err
 	}
 	d, err := Read(t.Inputs, t.Reading, t.Model)
 	if err != nil {
 		return nil, err
 	}
-	if err := t.check(d.Writer); err != nil {
+	if err := cmp.Or(t.check(d.Writer), t.checkMembers(d)); err != nil {
 		return nil, err
 	}
+	t.KeepMembers = t.Ensemble != "" || t.Summary != ""
 	if t.Out != "-" {
 		t.Work = WorkFolder(t.Out)
 	}
@@ -60,7 +66,13 @@ func (t Task) Run(ctx context.Context) (*Result, error) {
 	if t.Shard.IsSplit() {
 		return result, result.Close()
 	}
-	if t.Besides != nil {
+	if t.Ensemble != "" {
+		err = result.writeEnsemble(ctx, t.Ensemble)
+	}
+	if err == nil && t.Summary != "" {
+		err = result.writeSummary(ctx, t.Summary, t.By)
+	}
+	if err == nil && t.Besides != nil {
 		err = t.Besides(result)
 	}
 	if err == nil {
@@ -87,6 +99,19 @@ func (t Task) check(w record.Writer) error {
 		return atomicfile.CheckFolder(t.Out)
 	}
 	return atomicfile.Check(t.Out)
+}
+
+func (t Task) checkMembers(d *dataset.Dataset) (err error) {
+	switch {
+	case t.Summary != "":
+		err = checkSummary(t.Summary, t.By, d)
+	case t.By != "":
+		err = fmt.Errorf("%s needs %s, the file for the totals", advice.Setting("by"), advice.Setting("summary"))
+	}
+	if err == nil && t.Ensemble != "" {
+		err = checkEnsemble(t.Ensemble, d)
+	}
+	return err
 }
 
 func (t Task) write(ctx context.Context, result *Result) error {

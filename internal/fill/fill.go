@@ -31,6 +31,12 @@ type Options struct {
 	Steps int
 	// KeepModel learns a model even if there is nothing to fill.
 	KeepModel bool
+	// KeepMembers keeps the members too, and not only what they give each gap.
+	KeepMembers bool
+	// MaxGap, unless empty, is the longest gap to fill: a number of steps, or a time such as "6h".
+	MaxGap string
+	// Ends is "leave" to fill nothing before a series' first reading or after its last, and otherwise "fill" or empty.
+	Ends string
 	// Work, if not empty, is a folder for the work so far, from which the same job continues.
 	Work string
 	// Shard, if split, fills only its share of the record, into Work. The same job
@@ -49,6 +55,8 @@ type Result struct {
 	Report Report
 
 	journal *journal
+	// masked marks the places that are never filled.
+	masked []bool
 }
 
 // Fills is the result's [record.Fills].
@@ -98,8 +106,13 @@ type job struct {
 	data    *dataset.Dataset
 	record  *gaps.Record
 	student *learn.Student
+	drawer  gaps.Drawer
 	folder  folder
-	began   time.Time
+	state   state
+	tallied tally
+	// left counts the values that the options keep empty.
+	left  int
+	began time.Time
 	// isLearning says that the student's network is still to be trained.
 	isLearning bool
 	// isMembersOpen says that the user left their number to the job.
@@ -137,7 +150,11 @@ func begin(ctx context.Context, d *dataset.Dataset, o Options) (*job, error) {
 	} else if text != "" {
 		j.Events.Notef("%s; they stay in the output unless you use %s", text, advice.Setting("suspects", learn.FillSuspects))
 	}
-	gappySteps := stepsToFill(d, r, o)
+	if err := j.leaveGaps(); err != nil {
+		return nil, err
+	}
+	gappySteps, left := j.survey()
+	j.left = left
 	j.Members = cmp.Or(o.Members, defaultMembers(gappySteps*r.Size()))
 	if err := limits.Range("the number of members", j.Members, limits.Members); err != nil {
 		return nil, err
@@ -151,10 +168,12 @@ func begin(ctx context.Context, d *dataset.Dataset, o Options) (*job, error) {
 	if j.folder, err = newFolder(j, r); err != nil {
 		return nil, err
 	}
+	j.state = j.folder.loadState()
+	j.Members = cmp.Or(j.state.Members, j.Members)
 	if err := j.meet(ctx); err != nil {
 		return nil, err
 	}
-	return j, nil
+	return j, j.choose()
 }
 
 // defaultMembers is as many as a modest amount of work affords.
@@ -202,22 +221,34 @@ func (j *job) train(ctx context.Context) error {
 	if j.Model, err = j.student.Export(); err != nil {
 		return err
 	}
-	return j.folder.save(j.Model)
+	j.state.Members = j.Members
+	if !j.Deadline.IsZero() {
+		err = j.folder.saveState(j.state)
+	}
+	return cmp.Or(err, j.folder.save(j.Model))
 }
 
 // fill draws the gaps with the student as it stands.
 func (j *job) fill(ctx context.Context) (*Result, error) {
 	result := &Result{Name: j.Name, Data: j.data, Record: j.record, Model: j.Model}
-	var tally tally
-	if j.student != nil {
-		var err error
+	if j.student == nil {
+		result.masked = learn.Unfilled(j.data, j.Screened)
+	} else {
+		err := j.choose()
+		if err != nil {
+			return nil, err
+		}
+		result.masked, j.state.Members = j.student.Masked, j.Members
 		if result.journal, err = openJournal(j.folder, j.parts(), j.Shard); err != nil {
 			return nil, err
 		}
-		if tally, err = j.drawParts(ctx, result.journal); err != nil {
+		if err = j.drawParts(ctx, result.journal); err == nil {
+			j.tallied, err = j.tally(result.journal)
+		}
+		if err != nil {
 			return nil, errors.Join(err, result.Close())
 		}
 	}
-	result.Report = j.report(tally)
+	result.Report = j.report(j.tallied)
 	return result, nil
 }

@@ -2,12 +2,17 @@ package fill
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 
+	"sda/engine/cpu"
 	"sda/engine/model"
 	"sda/internal/atomicfile"
 	"sda/internal/fill/gaps"
@@ -21,9 +26,10 @@ const (
 	modelSuffix      = ".safetensors"
 	checkpointSuffix = ".checkpoint"
 	journalSuffix    = ".fills"
+	stateSuffix      = ".json"
 )
 
-var workFile = regexp.MustCompile(`^([0-9a-f]{24}(\.safetensors|\.checkpoint|(\.part-\d+-of-\d+)?\.fills)|\.sda-\d+)$`)
+var workFile = regexp.MustCompile(`^([0-9a-f]{24}(\.safetensors|\.checkpoint|\.json|(\.part-\d+-of-\d+)?\.fills)|\.sda-\d+)$`)
 
 // folder holds a job's work. Without a name it keeps nothing.
 type folder struct{ name, digest string }
@@ -33,8 +39,9 @@ func newFolder(j *job, r *gaps.Record) (folder, error) {
 		return folder{}, nil
 	}
 	hash := sha256.New()
-	fmt.Fprint(hash, journalVersion, learn.Digest([]*gaps.Record{r}), j.data.Layout, j.data.Runs[0].Noise.Data != nil,
+	fmt.Fprint(hash, withoutMembers, learn.Digest([]*gaps.Record{r}), j.data.Layout, j.data.Runs[0].Noise.Data != nil,
 		j.Seed, j.Members, j.Levels, j.Steps, j.Window, j.Kinds, j.Signed, j.Suspects == learn.FillSuspects, j.Gaussian, j.Deadline.IsZero())
+	j.hashRest(hash)
 	if points := j.data.Runs[0].Points; points != nil {
 		if err := json.NewEncoder(hash).Encode(points); err != nil {
 			return folder{}, err
@@ -46,6 +53,54 @@ func newFolder(j *job, r *gaps.Record) (folder, error) {
 		}
 	}
 	return folder{j.Work, fmt.Sprintf("%x", hash.Sum(nil)[:12])}, nil
+}
+
+// hashRest adds what else decides the result, but only where a job has it. One that has none
+// of it thus keeps the digest of version 1, and continues from a folder of that version.
+func (j *job) hashRest(hash io.Writer) {
+	run := j.data.Runs[0]
+	for values := range slices.Chunk(run.Noise.Data, 1<<16) {
+		_ = binary.Write(hash, binary.LittleEndian, values) // A hash takes anything.
+	}
+	for _, part := range []struct {
+		name  string
+		value any
+	}{
+		{"domain", j.data.Domain}, {"skipped", run.Skipped}, {"helpers", j.data.Helpers},
+		{"longest", j.MaxGap}, {"ends", j.Ends == "leave"}, {"members", j.KeepMembers},
+		{"executor", j.Executor != nil && j.Executor.Name() != cpu.New().Name()},
+	} {
+		if !reflect.ValueOf(part.value).IsZero() {
+			fmt.Fprint(hash, part.name, part.value)
+		}
+	}
+}
+
+// state is what a job with a deadline decided on the way, which holds for the run that continues it.
+type state struct {
+	Version int `json:"version"`
+	Members int `json:"members"`
+	// HurriedFrom is empty, or the time from which there was none left for the network.
+	HurriedFrom string `json:"hurried_from,omitempty"`
+}
+
+const stateVersion = 1
+
+// loadState returns the zero value if there is none that can be read.
+func (f folder) loadState() (s state) {
+	data, err := os.ReadFile(f.path(stateSuffix))
+	if err != nil || json.Unmarshal(data, &s) != nil || s.Version != stateVersion || limits.Range("members", s.Members, limits.Members) != nil {
+		return state{}
+	}
+	return s
+}
+
+func (f folder) saveState(s state) error {
+	if f.name == "" {
+		return nil
+	}
+	s.Version = stateVersion
+	return atomicfile.Write(f.path(stateSuffix), func(w io.Writer) error { return json.NewEncoder(w).Encode(s) })
 }
 
 func (f folder) path(suffix string) string {

@@ -3,54 +3,38 @@ package fill
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
 	"time"
 
 	"sda/internal/advice"
-	"sda/internal/data/dataset"
 	"sda/internal/data/record"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
-	"sda/internal/learn"
 	"sda/internal/posterior/pieces"
 )
 
-// stepsToFill counts the steps at which something would be filled.
-func stepsToFill(d *dataset.Dataset, r *gaps.Record, o Options) (steps int) {
-	// A place of a grid that never has a value is land, unless a model or a mask knows better.
-	open := slices.Repeat([]bool{o.Model != nil || d.Layout.Cells() == 1}, r.Size())
-	if o.Model == nil && d.Layout.Cells() > 1 {
-		copy(open, d.Domain)
-	}
-	for i := range r.Len() {
-		open[i%len(open)] = open[i%len(open)] || !math.IsNaN(r.At(i))
-	}
-	for step := range r.Steps {
-		for place, isOpen := range open {
-			if isOpen && isWanted(r, step, place, o) {
-				steps++
-				break
-			}
-		}
-	}
-	return steps
-}
-
-func isWanted(r *gaps.Record, step, place int, o Options) bool {
-	return r.IsGap(step, place) && !r.IsSkipped(step) || o.Suspects == learn.FillSuspects && r.IsSuspect(step, place)
+// choose sets the job's drawer by the evidence so far.
+func (j *job) choose() (err error) {
+	j.drawer, err = j.student.Chosen(true, j.Members)
+	return err
 }
 
 // parts divides the record into the units that are drawn, kept and dealt out to
 // shards. They depend only on the record and the model.
 func (j *job) parts() (parts []pieces.Range) {
 	const leastValues, mostValues = 1 << 15, 1 << 22
-	r, d := j.record, j.student.Drawer(evidence.Network, j.Members)
-	length, margin := d.Reach()
+	r := j.record
+	length, margin := j.drawer.Reach()
 	own := max(min(length-2*margin, mostValues/r.Size()), margin, 1)
 	own *= max(leastValues/(own*r.Size()), 1)
 	for from := 0; from < r.Steps; {
 		to := min(from+own, r.Steps)
+		// A gap's sum is calibrated as one, so a part goes on to the end of a gap, if that is near.
+		if end := r.EndOfOutage(to-1, 1, own) + 1; end < to+own {
+			to = end
+		}
+		if r.Steps-to <= margin && (r.Steps-from)*r.Size() <= mostValues {
+			to = r.Steps
+		}
 		for !r.CanCut(to) {
 			to++
 		}
@@ -59,48 +43,15 @@ func (j *job) parts() (parts []pieces.Range) {
 	return parts
 }
 
-// cells lists what is to be filled in a part: first by the network, and then otherwise.
-func (j *job) cells(part pieces.Range, method func(variable int) evidence.Method) (byNetwork, otherwise []gaps.Cell) {
-	r := j.record
-	perVariable := r.Kinds.Layout.Cells()
-	for step := part.From; step < part.To; step++ {
-		for place, masked := range j.student.Masked {
-			switch {
-			case masked || !isWanted(r, step, place, j.Options):
-			case method(place/perVariable) == evidence.Network:
-				byNetwork = append(byNetwork, gaps.Cell{Step: step, Place: place})
-			default:
-				otherwise = append(otherwise, gaps.Cell{Step: step, Place: place})
-			}
-		}
-	}
-	return byNetwork, otherwise
-}
-
-func (j *job) chosen(variable int) evidence.Method {
-	return j.student.Evidence.Variables[variable].Method
-}
-
-// hurried is the method for a variable when there is no time for the network.
-func (j *job) hurried(variable int) evidence.Method {
-	if method := j.chosen(variable); method != evidence.Network {
-		return method
-	}
-	return evidence.Gaussian
-}
-
-// tally is what filling did.
-type tally struct{ filled, passes int }
-
 // drawParts draws this shard's parts that the journal lacks. When the network would
 // miss the deadline, the Gaussian draws the rest.
-func (j *job) drawParts(ctx context.Context, book *journal) (t tally, err error) {
+func (j *job) drawParts(ctx context.Context, book *journal) error {
 	var todo []int
 	var costs []cost
 	var left cost
 	for i := range book.parts {
 		if !book.has(i) && (!j.Shard.IsSplit() || i%j.Shard.Count == j.Shard.Index) {
-			own := j.cost(book.parts[i:i+1], j.chosen)
+			own := j.cost(book.parts[i:i+1], j.student.Evidence.NetworkWon())
 			todo, costs, left = append(todo, i), append(costs, own), cost{left.network + own.network, left.gaussian + own.gaussian}
 		}
 	}
@@ -108,26 +59,47 @@ func (j *job) drawParts(ctx context.Context, book *journal) (t tally, err error)
 		j.say("%d of the record's %d parts are already filled in %s", done, len(book.parts), j.Work)
 	}
 	j.announce(0, left)
-	total, progress, method := max(left.steps(), 1e-9), j.Events.Phase("filling"), j.chosen
-	hurry := false
+	total, progress, drawer, isHurried := max(left.steps(), 1e-9), j.Events.Phase("filling"), j.drawer, false
 	for n, i := range todo {
 		own := costs[n]
-		if !hurry && own.network > 0 && j.wouldBeLate(own, left) {
-			hurry, method = true, j.hurried
-			j.warnings = append(j.warnings, fmt.Sprintf("time ran short, so from %s on the Gaussian alone fills the gaps; %s gives more",
-				j.record.Timeline.Label(book.parts[i].From), advice.Setting("minutes")))
+		if !isHurried && own.network > 0 && (j.state.HurriedFrom != "" || j.wouldBeLate(own, left)) {
+			var err error
+			if drawer, err = j.hurry(book.parts[i].From); err != nil {
+				return err
+			}
+			isHurried = true
 		}
-		done := total - left.steps()
-		fills, passes, err := j.drawPart(ctx, book.parts[i], method, func(share float64) { progress((done + share*own.steps()) / total) })
+		done, began := total-left.steps(), time.Now()
+		drawn, err := j.drawPart(ctx, book.parts[i], drawer, func(share float64) { progress((done + share*own.steps()) / total) })
 		if err == nil {
-			err = book.add(i, fills, passes)
+			err = book.add(i, drawn)
 		}
 		if err != nil {
-			return t, err
+			return err
+		}
+		if method, work := evidence.Gaussian, own.network+own.gaussian; work > 0 {
+			if own.network > 0 && !isHurried {
+				method = evidence.Network
+			}
+			j.student.Pace[method] = time.Since(began).Seconds() / (work * float64(j.Members))
 		}
 		left = cost{left.network - own.network, left.gaussian - own.gaussian}
 	}
-	return book.tally(), nil
+	if from := j.state.HurriedFrom; from != "" {
+		j.warnings = append(j.warnings, fmt.Sprintf("time ran short, so from %s on the Gaussian alone fills the gaps; %s gives more", from, advice.Setting("minutes")))
+	}
+	return nil
+}
+
+// hurry returns the drawer that does without the network, and remembers from which step on.
+func (j *job) hurry(step int) (gaps.Drawer, error) {
+	if j.state.HurriedFrom == "" {
+		j.state.HurriedFrom = j.record.Timeline.Label(step)
+	}
+	if err := j.folder.saveState(j.state); err != nil {
+		return gaps.Drawer{}, err
+	}
+	return j.student.Chosen(false, j.Members)
 }
 
 // placed is a fill and its step.
@@ -136,36 +108,32 @@ type placed struct {
 	record.Fill
 }
 
-func (j *job) drawPart(ctx context.Context, part pieces.Range, method func(int) evidence.Method, progress func(float64)) (fills []placed, passes int, err error) {
-	r, e := j.record, j.student.Evidence
-	byNetwork, otherwise := j.cells(part, method)
-	interpolator, perVariable := r.Interpolator(), r.Kinds.Layout.Cells()
-	for _, drawnBy := range []evidence.Method{evidence.Gaussian, evidence.Network} {
-		d, cells, began := j.student.Drawer(drawnBy, j.Members), otherwise, time.Now()
-		if drawnBy == evidence.Network {
-			cells = byNetwork
-		}
-		if drawnBy == evidence.Network || len(byNetwork) == 0 {
-			d.Progress = progress
-		}
-		drawn, err := d.Draw(ctx, r, cells)
-		if err != nil {
-			return nil, 0, err
-		}
-		for i, c := range cells {
-			v := c.Place / perVariable
-			a := gaps.Adjustment{Widening: e.WideningOf(v, method(v))}
-			if _, _, censored := r.Bounds(c.Step, c.Place); method(v) == evidence.Interpolation && !censored {
-				line, _ := interpolator.At(c.Step, c.Place)
-				a.Centre = &line
-			}
-			fills = append(fills, placed{c.Step, r.Summarise(c, drawn.Members(i), a)})
-		}
-		if len(cells) > 0 {
-			passes = max(passes, drawn.Passes)
-			j.student.Pace[drawnBy] = time.Since(began).Seconds() / (d.Work(r, cells) * float64(d.Members))
+// drawnPart is a part's fills, in order.
+type drawnPart struct {
+	fills  []placed
+	passes int
+	// departures is empty, or [member, fill]: how far each member lies from the fill's mean.
+	departures []float32
+}
+
+func (j *job) drawPart(ctx context.Context, steps pieces.Range, d gaps.Drawer, progress func(float64)) (part drawnPart, err error) {
+	cells := j.cells(steps)
+	d.Progress = progress
+	drawn, err := d.Draw(ctx, j.record, cells)
+	if err != nil {
+		return part, err
+	}
+	part = drawnPart{fills: make([]placed, len(cells)), passes: drawn.Passes}
+	if j.KeepMembers {
+		part.departures = make([]float32, d.Members*len(cells))
+	}
+	var sorted []float64
+	for i, c := range cells {
+		part.fills[i].step = c.Step
+		part.fills[i].Fill, sorted = j.record.Summarise(c, drawn.Members(i), sorted)
+		for member := 0; j.KeepMembers && member < d.Members; member++ {
+			part.departures[member*len(cells)+i] = float32(drawn.Members(i)[member] - part.fills[i].Mean)
 		}
 	}
-	slices.SortFunc(fills, func(a, b placed) int { return (a.step-b.step)*r.Size() + a.Place - b.Place })
-	return fills, passes, nil
+	return part, nil
 }

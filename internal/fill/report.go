@@ -4,9 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
-	"sda/internal/data/series"
+	"sda/internal/advice"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
 	"sda/internal/learn"
@@ -21,6 +22,10 @@ type Report struct {
 	// Length is the record's steps, and Filled counts the values that were filled.
 	Length int `json:"length"`
 	Filled int `json:"filled"`
+	// Left counts the missing values that stay empty, at the user's wish or since their place never has a value.
+	Left int `json:"left_empty,omitzero"`
+	// Untimed says that no times were found in a table, so that missing rows could not be seen.
+	Untimed bool `json:"untimed,omitzero"`
 	// Passes is the network's evaluations for each member, near a gap.
 	Passes        int     `json:"passes"`
 	TrainingSteps int     `json:"training_steps"`
@@ -41,36 +46,22 @@ func (j *job) report(t tally) Report {
 		Version: 1, Backend: "native", Seed: j.Seed, Members: j.Members, Length: j.data.Runs[0].States.Shape[0],
 		Filled: t.filled, Passes: t.passes, Seconds: time.Since(j.began).Seconds(), Notes: j.notes, Warnings: j.warnings,
 	}
+	r.Left, r.Untimed = j.left+j.data.Unseen*r.Length, j.data.Untimed()
+	if j.left > 0 {
+		r.Notes = append(slices.Clip(r.Notes), fmt.Sprintf("%d missing values stay empty, as %s or %s asks", j.left, advice.Setting("max-gap"), advice.Setting("ends")))
+	}
 	if j.Executor != nil {
 		r.Backend = j.Executor.Name()
 	}
 	r.Suspects, r.SuspectCount = learn.Suspects([]*gaps.Record{j.record}, 1000)
+	if r.SuspectCount > 0 && j.KeepMembers && j.Suspects != learn.FillSuspects {
+		r.Warnings = append(r.Warnings, "the suspect readings count in the members and their totals, unless you use "+advice.Setting("suspects", learn.FillSuspects))
+	}
 	if s := j.student; s != nil {
 		r.Evidence, r.TrainingSteps = s.Evidence, s.Model.Training.Steps
-		r.Warnings = append(append(r.Warnings, j.sparse()...), s.Evidence.Warnings()...)
+		r.Warnings = append(append(r.Warnings, j.cautions(t)...), s.Evidence.Warnings()...)
 	}
 	return r
-}
-
-// sparse warns of variables that are nearly all gaps.
-func (j *job) sparse() []string {
-	r := j.record
-	open, cells := make([]int, len(r.Kinds.Kinds)), r.Kinds.Layout.Cells()
-	for place, masked := range j.student.Masked {
-		if !masked {
-			open[place/cells]++
-		}
-	}
-	var names []string
-	for v, one := range j.student.Evidence.Variables {
-		if float64(one.Gaps) > 0.9*float64(open[v]*r.Steps) {
-			names = append(names, one.Name)
-		}
-	}
-	if len(names) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("%s: nearly all gaps (over 90%%), so the fills rest on few measured values; read their band, not just their mean", series.Quote(names))}
 }
 
 // Encode writes the report as JSON.

@@ -104,11 +104,11 @@ func (s *Session) Train(ctx context.Context, t Training) (err error) {
 	if !s.CanTrain() {
 		return nil
 	}
-	j, gaussian := s.job, *s.job.student
+	j, gaussian, drawer := s.job, *s.job.student, s.job.drawer
 	gaussian.Model = j.Model // That is a copy, which training leaves alone.
 	defer func() {
 		if j.isLearning = false; j.Model == gaussian.Model {
-			j.student = &gaussian
+			j.student, j.drawer = &gaussian, drawer
 		}
 	}()
 	var tested time.Time
@@ -119,14 +119,12 @@ func (s *Session) Train(ctx context.Context, t Training) (err error) {
 	if err := j.student.Train(ctx, t.Most, tested); err != nil {
 		return err
 	}
-	for v, before := range gaussian.Evidence.Variables {
-		if method := j.chosen(v); method != before.Method || j.student.Evidence.WideningOf(v, method) != gaussian.Evidence.WideningOf(v, method) {
-			return s.fill(ctx)
-		}
+	if kinds := j.record.Kinds; !slices.Equal(j.student.Evidence.Choices(kinds, true), gaussian.Evidence.Choices(kinds, true)) {
+		return s.fill(ctx)
 	}
 	m, err := j.student.Export()
 	if err == nil {
-		j.Model, s.report = m, j.report(tally{s.report.Filled, s.report.Passes})
+		j.Model, s.report = m, j.report(j.tallied)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"sda/engine/model"
@@ -15,9 +16,10 @@ import (
 	"sda/internal/data/dataset"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
+	"sda/internal/fill/trial"
 	"sda/internal/posterior/drawers"
 	"sda/internal/posterior/grid"
-	"sda/internal/posterior/pieces"
+	"sda/internal/seeded"
 )
 
 // memory is what a model keeps of its evidence, and of the record that it learned.
@@ -26,6 +28,8 @@ type memory struct {
 	// Digest identifies that record, and Start is its first instant if it has dates.
 	Digest string  `json:"digest"`
 	Start  float64 `json:"start"`
+	// Fingerprints tell its stretches if it has none.
+	Fingerprints []uint32 `json:"fingerprints,omitempty"`
 }
 
 // Export returns the model as it should be kept: with its evidence, and with a network
@@ -33,14 +37,14 @@ type memory struct {
 func (s *Student) Export() (m *model.Model, err error) {
 	m, source := &model.Model{Description: s.Model.Description, Tensors: maps.Clone(s.Model.Tensors)}, s.Source
 	if source.Evidence = nil; s.Evidence != nil {
-		kept := memory{Evidence: s.Evidence, Digest: Digest(s.Records), Start: math.MaxFloat64}
+		kept := memory{Evidence: s.Evidence, Digest: Digest(s.Records), Start: math.MaxFloat64, Fingerprints: fingerprints(s.Records)}
 		for _, r := range s.Records {
 			kept.Start = min(kept.Start, r.Timeline.Start)
 		}
 		if source.Evidence, err = json.Marshal(kept); err != nil {
 			return nil, err
 		}
-		if s.Evidence.Gain != nil && !s.Evidence.NetworkWon() {
+		if (s.Evidence.Gain != nil || s.Evidence.StoppedAt > 0) && !s.Evidence.NetworkWon() {
 			m = drawers.Silenced(m)
 		}
 	}
@@ -70,7 +74,7 @@ func Digest(records []*gaps.Record) string {
 
 // Adopt meets a dataset, which [Read] read for it, with a trained model. On the very
 // record that it learned, the model's own evidence stands. Otherwise it is tested on
-// the steps outside the period that it learned, if there are enough of those.
+// the steps that it did not learn, if there are enough of those.
 func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (*Student, error) {
 	s, err := newStudent(d, m, o)
 	if err != nil {
@@ -79,6 +83,7 @@ func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (
 	if err := s.use(m); err != nil {
 		return nil, err
 	}
+	s.Masked = UnfilledBy(m, d)
 	if err := s.checkSigns(); err != nil {
 		return nil, err
 	}
@@ -95,7 +100,12 @@ func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (
 		s.inherit(kept.Evidence)
 		return s, nil
 	}
-	s.test = evidence.Design(s.Records, s.unseen(kept.Start), s.Masked, grid.TilesOf(m), 1, o.Seed)
+	const rounds, share = 3, 0.2
+	s.test = trial.Design(trial.Plan{
+		Records: s.Records, Stretches: s.unseen(kept), Masked: s.Masked, IsOfOneModel: true,
+		Shares: slices.Repeat([]float64{share}, rounds), Random: seeded.New("evidence", o.Seed, 0),
+	})
+	s.test.InTiles(grid.TilesOf(m))
 	methods := []evidence.Method{evidence.Gaussian}
 	if !m.Parts.GaussianOnly && !o.Gaussian && (kept.Evidence == nil || kept.Gain == nil || kept.NetworkWon()) {
 		methods = append(methods, evidence.Network)
@@ -105,7 +115,7 @@ func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (
 		if !deadline.IsZero() {
 			deadline = time.Now().Add(time.Until(deadline) / 5)
 		}
-		if err := s.assess(ctx, method, deadline); err != nil {
+		if err := s.assess(ctx, m, method, 0, deadline); err != nil {
 			return nil, err
 		}
 	}
@@ -113,7 +123,7 @@ func Adopt(ctx context.Context, d *dataset.Dataset, m *model.Model, o Options) (
 		for v := range kept.Variables {
 			kept.Variables[v].Gaps = s.Evidence.Variables[v].Gaps
 		}
-		kept.Borrowed = true
+		kept.Borrowed, kept.MaybeSeen = true, false
 		s.inherit(kept.Evidence)
 	}
 	return s, nil
@@ -124,26 +134,6 @@ func (s *Student) inherit(e *evidence.Evidence) {
 	if s.Evidence = e; s.options.Gaussian {
 		e.DropNetwork()
 	}
-}
-
-// unseen returns the stretches outside the period that the model learned, which began
-// at an instant. Without dates, other values are taken to be of another time.
-func (s *Student) unseen(start float64) (stretches []evidence.Stretch) {
-	for _, r := range s.Records {
-		if !r.Timeline.Dated() || !s.Source.Next.Dated() {
-			stretches = append(stretches, evidence.Stretch{Record: r, Range: pieces.Range{To: r.Steps}})
-			continue
-		}
-		before, after := 0, r.Steps
-		for before < r.Steps && r.Timeline.At(before) < start {
-			before++
-		}
-		for after > before && r.Timeline.At(after-1) >= s.Source.Next.Start {
-			after--
-		}
-		stretches = append(stretches, evidence.Stretch{Record: r, Range: pieces.Range{To: before}}, evidence.Stretch{Record: r, Range: pieces.Range{From: after, To: r.Steps}})
-	}
-	return stretches
 }
 
 // checkSigns refuses a record that is well below zero where the model cannot be.

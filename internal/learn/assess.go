@@ -7,7 +7,10 @@ import (
 
 	"sda/engine/model"
 	"sda/internal/fill/evidence"
+	"sda/internal/fill/gaps"
+	"sda/internal/posterior"
 	"sda/internal/posterior/drawers"
+	"sda/internal/posterior/table"
 )
 
 const (
@@ -27,12 +30,45 @@ func (s *Student) testMembers() int {
 	return min(cmp.Or(s.options.Members, most), most)
 }
 
-// assess tests a method, times it, and judges the evidence so far.
-func (s *Student) assess(ctx context.Context, method evidence.Method, deadline time.Time) error {
-	if s.Model.Gaussian {
-		d, began := s.Drawer(method, s.testMembers()), time.Now()
-		d.Progress = s.options.Events.Phase("testing the " + method.String())
-		steps, err := s.test.Run(ctx, method, d, deadline)
+// Chosen returns what fills the gaps as the evidence says. Without the network, the Gaussian stands in for it.
+func (s *Student) Chosen(withNetwork bool, members int) (gaps.Drawer, error) {
+	d, err := drawers.Choose(s.Model, s.Evidence.Choices(s.Records[0].Kinds, withNetwork))
+	if err != nil {
+		return gaps.Drawer{}, err
+	}
+	return s.drawer(d, s.Model, members)
+}
+
+// alone returns what draws all variables by one of a model's methods, without calibration.
+func (s *Student) alone(m *model.Model, method evidence.Method, members int) (gaps.Drawer, error) {
+	gaussian, network, err := drawers.Open(m)
+	if err != nil {
+		return gaps.Drawer{}, err
+	}
+	if method == evidence.Network {
+		return s.drawer(network, m, members)
+	}
+	return s.drawer(gaussian, m, members)
+}
+
+func (s *Student) drawer(d posterior.Drawer, m *model.Model, members int) (gaps.Drawer, error) {
+	o := s.options
+	return gaps.NewDrawer(d, m, posterior.Settings{Executor: o.executor(), Members: members, Seed: o.Seed, Levels: o.Levels})
+}
+
+// assess tests one of a model's methods on a fold, times it, and judges the evidence so far.
+func (s *Student) assess(ctx context.Context, m *model.Model, method evidence.Method, fold int, deadline time.Time) error {
+	if m.Gaussian {
+		d, err := s.alone(m, method, s.testMembers())
+		if err != nil {
+			return err
+		}
+		progress, began, folds := s.options.Events.Phase("testing the "+method.String()), time.Now(), len(s.test.Folds)
+		if method == evidence.Network {
+			folds = 1
+		}
+		d.Progress = func(done float64) { progress((float64(fold) + done) / float64(folds)) }
+		steps, err := s.test.Run(ctx, method, fold, d, deadline)
 		if err != nil {
 			return err
 		}
@@ -40,8 +76,28 @@ func (s *Student) assess(ctx context.Context, method evidence.Method, deadline t
 			s.Pace[method] = time.Since(began).Seconds() / (steps * float64(d.Members))
 		}
 	}
-	s.Evidence = s.test.Judge()
+	s.judge()
 	return nil
+}
+
+func (s *Student) judge() {
+	s.Evidence = s.test.Judge(s.trusted())
+	s.Evidence.MaybeSeen = s.maybeSeen
+	// A network over white noise has no Gaussian to be compared with, or to fall back on.
+	for v := 0; !s.Model.Gaussian && v < len(s.Evidence.Variables); v++ {
+		s.Evidence.Variables[v].Method = evidence.Network
+	}
+}
+
+// trusted marks the measurements that a table's network may draw, and is nil for other models.
+func (s *Student) trusted() (marked []bool) {
+	if !s.Model.Parts.Autoregression {
+		return nil
+	}
+	for _, share := range table.Trust(s.Model)[:len(s.Records[0].Kinds.Kinds)] {
+		marked = append(marked, share > 0 || s.Model.Parts.Correction)
+	}
+	return marked
 }
 
 // Probe times the network on one trial, before it is trained, and returns how
@@ -49,19 +105,17 @@ func (s *Student) assess(ctx context.Context, method evidence.Method, deadline t
 func (s *Student) Probe(ctx context.Context) (time.Duration, error) {
 	// Much of a table's cost is the same for any number of members, so few would mislead.
 	members := min(max((1<<18)/(s.Model.Window*s.Model.Layout.Size()), 2), s.testMembers())
-	probe, began := s.Drawer(evidence.Network, members), time.Now()
 	awake := &model.Model{Description: s.Model.Description, Tensors: s.Model.Tensors}
 	awake.Parts.GaussianOnly = false
-	_, network, err := drawers.Open(awake)
+	d, err := s.alone(awake, evidence.Network, members)
 	if err != nil {
 		return 0, err
 	}
-	probe.Drawer = network
-	steps, err := s.test.Probe(ctx, probe)
+	began := time.Now()
+	steps, err := s.test.Probe(ctx, d)
 	if err != nil || steps == 0 {
 		return 0, err
 	}
 	s.Pace[evidence.Network] = time.Since(began).Seconds() / (steps * float64(members))
-	d := s.Drawer(evidence.Network, s.testMembers())
-	return time.Duration(s.Pace[evidence.Network] * s.test.Work(d) * float64(d.Members) * float64(time.Second)), nil
+	return time.Duration(s.Pace[evidence.Network] * s.test.Work(d) * float64(s.testMembers()) * float64(time.Second)), nil
 }

@@ -19,11 +19,10 @@ import (
 	"sda/internal/data/series"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
+	"sda/internal/fill/trial"
 	"sda/internal/learn/plan"
-	"sda/internal/posterior"
-	"sda/internal/posterior/drawers"
 	"sda/internal/posterior/grid"
-	"sda/internal/posterior/pieces"
+	"sda/internal/seeded"
 	"sda/train"
 )
 
@@ -97,11 +96,14 @@ type Student struct {
 	// takes for one step.
 	Pace map[evidence.Method]float64
 
-	options           Options
-	learner           Learner
-	plan              *plan.Plan
-	gaussian, network posterior.Drawer
-	test              *evidence.Test
+	options Options
+	learner Learner
+	plan    *plan.Plan
+	// origins is that of the learner's split, and outside marks the places that its files leave out.
+	origins   []trial.Stretch
+	outside   []bool
+	test      *trial.Test
+	maybeSeen bool
 }
 
 // Learn is [Begin] and [Student.Train], for as long as the options' Budget says.
@@ -130,68 +132,90 @@ func Begin(ctx context.Context, d *dataset.Dataset, o Options) (*Student, error)
 	if err != nil {
 		return nil, err
 	}
-	variables, signed, err := s.encode(d)
+	s.outside = outside(d, s.Records)
+	s.Masked = withHelpers(s.outside, d)
+	s.test = trial.Design(trial.Plan{Records: s.Records, Stretches: trial.Whole(s.Records), Masked: s.Masked, Shares: foldShares(d), Random: seeded.New("evidence", o.Seed, 0)})
+	from, err := s.split(d, 0)
 	if err != nil {
 		return nil, err
 	}
-	o.Signed = signed
-	if s.learner, s.plan, err = newLearner(variables, o); err != nil {
+	o.Events.Phase("fitting the Gaussian")(0)
+	if s.learner, s.plan, err = s.fit(ctx, from, o); err != nil {
 		return nil, err
 	}
 	for _, note := range s.plan.Notes {
 		o.Events.Notef("%s", note)
 	}
-	o.Events.Phase("fitting the Gaussian")(0)
-	if err := s.learner.Fit(ctx); err != nil {
-		return nil, err
-	}
 	if err := s.use(s.plan.Model); err != nil {
 		return nil, err
 	}
-	var stretches []evidence.Stretch
-	for _, t := range s.plan.Tests {
-		stretches = append(stretches, evidence.Stretch{Record: s.Records[t.Run], Range: pieces.Range{From: t.From, To: t.To}})
-	}
-	const rounds = 8
-	s.test = evidence.Design(s.Records, stretches, s.Masked, grid.TilesOf(s.Model), rounds, o.Seed)
+	// An earlier training hid the same values only if it is resumed as this version began it.
+	s.origins, s.maybeSeen = from.origins, o.Kept != nil && !s.plan.IsOfOtherData && (o.Kept.Training.Seed != o.Seed || o.Kept.FileVersion() < 3)
+	s.test.InTiles(grid.TilesOf(s.Model))
 	// The Gaussian leaves most of the time to the network.
 	deadline := o.Deadline
 	if !deadline.IsZero() {
 		deadline = time.Now().Add(time.Until(deadline) / 10)
 	}
-	return s, s.assess(ctx, evidence.Gaussian, deadline)
+	if err := s.assess(ctx, s.Model, evidence.Gaussian, 0, deadline); err != nil {
+		return nil, err
+	}
+	return s, s.crossFit(ctx, d, deadline)
 }
+
+// CanTrain reports whether the record is long enough for a network.
+func (s *Student) CanTrain() bool { return s.learner.CanTrain() }
 
 // Train trains the network for at most a duration or, with 0, as the plan says. It
 // then tests it, until the deadline unless that is zero.
 //
 // If ctx ends early, the model has the best weights so far, and there is no evidence.
 func (s *Student) Train(ctx context.Context, duration time.Duration, deadline time.Time) error {
-	o, events := &s.plan.Options, s.options.Events
+	o, events, v := &s.plan.Options, s.options.Events, &validator{Student: s}
 	if duration > 0 {
 		o.Duration = duration
 	}
-	progress, watch := events.Phase("training"), o.Watch
+	progress, watch, enough := events.Phase("training"), o.Watch, o.Enough
 	o.Watch = func(at train.Progress) {
-		if progress(at.Done); at.Validation != nil && events.Detail != nil {
+		progress(at.Done)
+		if at.Validation != nil && events.Detail != nil {
 			events.Detail(DescribeValidation(at))
 		}
 		if watch != nil {
 			watch(at)
 		}
+		v.watch(ctx, at)
 	}
+	o.Enough = func() bool { return v.stoppedAt > 0 || v.err != nil || enough != nil && enough() }
 	notes := len(s.plan.Notes)
 	err := s.learner.Train(ctx)
 	for _, note := range s.plan.Notes[notes:] {
 		events.Notef("%s", note)
 	}
-	if err = cmp.Or(err, s.use(s.plan.Model)); err == nil && !s.Model.Parts.GaussianOnly {
-		err = s.assess(ctx, evidence.Network, deadline)
+	if err = cmp.Or(err, v.err, s.use(s.plan.Model)); err == nil && !s.Model.Parts.GaussianOnly {
+		err = s.judgeNetwork(ctx, v, deadline)
 	}
 	if err != nil {
 		s.Evidence = nil
 	}
 	return err
+}
+
+// judgeNetwork tests a trained network, unless validation shows that it will not win.
+func (s *Student) judgeNetwork(ctx context.Context, v *validator, deadline time.Time) error {
+	judged := *s.Evidence
+	judged.StoppedAt = v.stoppedAt
+	if v.mixes() && v.stoppedAt == 0 {
+		var err error
+		if judged.Gain, err = v.chooseSampling(ctx); err != nil {
+			return err
+		}
+	}
+	if judged.StoppedAt > 0 || judged.Gain != nil {
+		s.Evidence = &judged
+		return nil
+	}
+	return s.assess(ctx, s.Model, evidence.Network, 0, deadline)
 }
 
 // DescribeValidation tells of a step of training that ended with a validation.
@@ -202,21 +226,8 @@ func DescribeValidation(at train.Progress) string {
 
 func (s *Student) use(m *model.Model) (err error) {
 	s.Model = m
-	if s.Source, err = series.DecodeSource(m.Source, m.Layout); err != nil {
-		return err
-	}
-	s.Masked = s.Source.Mask(m.Layout.Size())[:s.Records[0].Size()]
-	s.gaussian, s.network, err = drawers.Open(m)
+	s.Source, err = series.DecodeSource(m.Source, m.Layout)
 	return err
 }
 
 func (o Options) executor() graph.Executor { return cmp.Or[graph.Executor](o.Executor, cpu.New()) }
-
-// Drawer returns what draws the gaps by a method.
-func (s *Student) Drawer(method evidence.Method, members int) gaps.Drawer {
-	o, d := s.options, s.gaussian
-	if method == evidence.Network {
-		d = s.network
-	}
-	return gaps.Drawer{Drawer: d, Model: s.Model, Cycles: s.Source.Cycles, Settings: posterior.Settings{Executor: o.executor(), Members: members, Seed: o.Seed, Levels: o.Levels}}
-}

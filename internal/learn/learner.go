@@ -15,6 +15,8 @@ import (
 type Learner interface {
 	// Fit learns the Gaussian, with which the model can already draw members.
 	Fit(context.Context) error
+	// CanTrain reports whether there is enough data for a network to pay.
+	CanTrain() bool
 	// Train then trains the network. If its context ends early, the model has the best weights so far.
 	Train(context.Context) error
 }

@@ -1,7 +1,6 @@
 package learn
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -99,7 +98,8 @@ func Describe(d *dataset.Dataset) string {
 	return text + "; its measurements are " + series.Quote(d.Layout.Variables)
 }
 
-func findKinds(sound []kind.Series, d *dataset.Dataset, o Options) (*kind.Set, error) {
+// quantities says what each measurement is of, where the files do.
+func quantities(d *dataset.Dataset) []string {
 	quantities := make([]string, len(d.Layout.Variables))
 	for v := range quantities {
 		quantities[v] = d.Reading.Quantity(v)
@@ -112,7 +112,11 @@ func findKinds(sound []kind.Series, d *dataset.Dataset, o Options) (*kind.Set, e
 			}
 		}
 	}
-	kinds, err := kind.Find(sound, d.Layout, o.Kinds, quantities...)
+	return quantities
+}
+
+func findKinds(sound []kind.Series, d *dataset.Dataset, o Options) (*kind.Set, error) {
+	kinds, err := kind.Find(sound, d.Layout, o.Kinds, quantities(d)...)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", advice.Setting("kind"), err)
 	}
@@ -167,20 +171,6 @@ func admit(m *model.Model, sound []kind.Series, d *dataset.Dataset) (*kind.Set, 
 	return kinds, nil
 }
 
-// encode returns the dataset in the model's variables, and those of them that may be negative.
-func (s *Student) encode(d *dataset.Dataset) (variables *dataset.Dataset, signed []string, err error) {
-	kinds := s.Records[0].Kinds
-	copied := *d
-	copied.Layout, copied.Runs = kinds.ModelLayout(), nil
-	if copied.Kinds, err = json.Marshal(kinds); err != nil {
-		return nil, nil, err
-	}
-	for _, r := range s.Records {
-		copied.Runs = append(copied.Runs, r.Encode(pieces.Range{To: r.Steps}))
-	}
-	return &copied, kinds.Signed(), nil
-}
-
 // A Suspect is a reading that was kept out of the fit and of its neighbours' fills.
 type Suspect struct {
 	Variable string  `json:"variable"`
@@ -205,16 +195,36 @@ func Suspects(records []*gaps.Record, most int) (first []Suspect, count int) {
 }
 
 // DescribeSuspects names a few of the suspect readings, and is empty if there are none.
+// Equal ones in a row, as from a frozen sensor, are named together.
 func DescribeSuspects(records []*gaps.Record) string {
-	first, count := Suspects(records, 5)
+	const mostNamed, mostRead = 5, 1 << 17
+	type stretch struct {
+		first, last Suspect
+		count       int
+	}
+	all, left := Suspects(records, mostRead)
+	var named []*stretch
+	latest := map[string]*stretch{}
+	for _, one := range all {
+		if s := latest[one.Variable]; s != nil && s.last.Value == one.Value && len(one.Cell) == 0 {
+			s.last, s.count = one, s.count+1
+		} else if len(named) < mostNamed {
+			latest[one.Variable] = &stretch{one, one, 1}
+			named = append(named, latest[one.Variable])
+		}
+	}
 	var list []string
-	for _, one := range first {
-		list = append(list, fmt.Sprintf("%q is %.7g at %s", one.Variable, one.Value, one.Time))
+	for _, s := range named {
+		when := "at " + s.first.Time
+		if s.count > 1 {
+			when = fmt.Sprintf("%d times from %s to %s", s.count, s.first.Time, s.last.Time)
+		}
+		list, left = append(list, fmt.Sprintf("%q is %.7g %s", s.first.Variable, s.first.Value, when)), left-s.count
 	}
-	if count > len(first) {
-		list = append(list, fmt.Sprintf("and %d more", count-len(first)))
+	if left > 0 {
+		list = append(list, fmt.Sprintf("and %d more", left))
 	}
-	if count == 0 {
+	if len(list) == 0 {
 		return ""
 	}
 	return "suspect readings, kept out of the fit: " + strings.Join(list, ", ")

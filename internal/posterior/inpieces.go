@@ -68,8 +68,9 @@ func (d InPieces) cut(p Problem) []pieces.Piece {
 			length, margin = max(length, 5*needed), needed
 		}
 	}
-	// A custom operator reads the whole trajectory.
-	if len(p.Custom) > 0 || p.Wanted == nil && p.Steps.Len() <= length {
+	// A custom operator reads the whole trajectory, and an instrument's offset is one for all of it.
+	isTied := len(p.Custom) > 0 || p.Observations != nil && len(p.Observations.Instruments()) > 0
+	if isTied || p.Wanted == nil && p.Steps.Len() <= length {
 		return []pieces.Piece{{Range: p.Steps, Own: p.Steps}}
 	}
 	size := d.Layout.Size()

@@ -32,6 +32,12 @@ type FillOptions struct {
 	Kind map[string]string
 	// Suspects is "leave", the default, "fill" or "trust".
 	Suspects string
+	// MaxGap leaves longer gaps empty: a time such as "6h", or a number of steps. With Ends "leave",
+	// nothing is filled before a series' first reading or after its last.
+	MaxGap, Ends string
+	// Ensemble names a file for the members, and Summary one for their means, sums and extremes
+	// By "day", "month", "year" or "all".
+	Ensemble, Summary, By string
 }
 
 // Fill learns the record in some files, tests what it learned, and writes the record to
@@ -40,7 +46,7 @@ type FillOptions struct {
 func Fill(ctx context.Context, out string, o FillOptions, paths ...string) (Report, *model.Model, error) {
 	t := fill.Task{Inputs: paths, Out: out, Stdout: os.Stdout}
 	t.Members, t.Seed, t.Model, t.Kinds, t.Suspects = o.Members, o.Seed, o.Model, o.Kind, o.Suspects
-	t.Gaussian = o.Gaussian
+	t.Gaussian, t.Ensemble, t.Summary, t.By, t.MaxGap, t.Ends = o.Gaussian, o.Ensemble, o.Summary, o.By, o.MaxGap, o.Ends
 	var err error
 	if t.Reading, err = o.Reading.Options(); err != nil {
 		return Report{}, nil, err

@@ -1,25 +1,25 @@
-// Package evidence tests a model on the record that it is to fill, and decides
-// what to do about the result.
-//
-// Measured values are hidden in the shapes of the record's own gaps, in stretches
-// that neither trained the model nor chose its weights. They are filled by the
-// network, by its Gaussian alone and by linear interpolation. Each variable then
-// gets the method that did best, and a wider band if its own was too narrow.
+// Package evidence is what the tests of a model on its record found, and what follows:
+// the method that fills each variable, and the calibration of its spread. Package trial runs
+// those tests. A model and a report both keep the evidence, as JSON.
 package evidence
 
 import (
 	"encoding/json"
 	"fmt"
 	"slices"
+
+	"sda/internal/data/kind"
+	"sda/internal/posterior"
+	"sda/internal/posterior/drawers"
 )
 
-// version numbers the stored form of [Evidence].
-const version = 1
+// Version numbers the stored form of [Evidence]. Version 2 added all that is omitted when it is zero, but for Worst.
+const Version = 2
 
 // Method is a way to fill a gap.
 type Method string
 
-// The methods. Interpolation takes its band from the Gaussian.
+// The methods, from the most elaborate. Interpolation takes its spread from the Gaussian.
 const (
 	Network       Method = "network"
 	Gaussian      Method = "gaussian"
@@ -40,20 +40,41 @@ type Score struct {
 	CRPS Estimate `json:"crps"`
 	// Coverage is the share that lay within the 90% band, before any widening.
 	Coverage Estimate `json:"coverage"`
-	// Widening is the factor by which the method's band is stretched: 1, unless it
+	// Widening is the factor by which the method's members are stretched: 1, unless their band
 	// was clearly too narrow.
 	Widening float64 `json:"widening"`
 	// Worst is the time of the value that lay farthest outside its band.
 	Worst string `json:"worst,omitempty"`
+	// Width is the root mean square of the widened band's width.
+	Width float64 `json:"band_width,omitzero"`
+	// These are the widened band's coverage in a tenth of the values: those of the longest
+	// gaps, of the highest fills, and of the widest bands.
+	Longest   Estimate `json:"coverage_of_longest_gaps,omitzero"`
+	Highest   Estimate `json:"coverage_of_highest_fills,omitzero"`
+	Liveliest Estimate `json:"coverage_of_liveliest_fills,omitzero"`
+	Sums      Sums     `json:"sums,omitzero"`
+}
+
+// Sums is how well the members' sums over whole gaps held the true ones.
+type Sums struct {
+	Tested int `json:"tested"`
+	// Coverage is that of the 90% range after the values' widening.
+	Coverage Estimate `json:"coverage"`
+	// Widening is the factor for sums. It is above the values' if that left their range clearly too narrow.
+	Widening float64 `json:"widening"`
 }
 
 // Variable is the evidence on one measurement.
 type Variable struct {
 	Name string `json:"name"`
 	Unit string `json:"unit,omitempty"`
-	// Gaps counts its missing values, and Tested those that were hidden and filled.
+	// Gaps counts its missing values, and Tested the distinct ones that were hidden and filled.
 	Gaps   int `json:"gaps"`
 	Tested int `json:"tested"`
+	// Independent counts the groups of hidden gaps, far enough apart to err on their own, that each ± rests on.
+	Independent int `json:"independent_gaps,omitzero"`
+	// Telling is as many equal groups as the chosen method's squared error is worth: few, if extremes make most of it.
+	Telling float64 `json:"telling_gaps,omitzero"`
 	// Scores is empty if too few values could be tested.
 	Scores map[Method]Score `json:"scores,omitempty"`
 	// Method is the one that fills it.
@@ -73,6 +94,8 @@ type Evidence struct {
 	// Gain is the share by which the network's CRPS is below the Gaussian's, on average
 	// over the variables. It is nil if the network was not tested.
 	Gain *Estimate `json:"network_gain,omitempty"`
+	// StoppedAt, unless 0, is the step at which training was given up, since the network could not catch its Gaussian.
+	StoppedAt int `json:"network_stopped_at_step,omitzero"`
 	// Widening is each method's for the variables that could not be tested.
 	Widening map[Method]float64 `json:"widening,omitempty"`
 	// Invented says that the record had no gaps, so that gaps of usual shapes were hidden.
@@ -80,6 +103,8 @@ type Evidence struct {
 	// Borrowed says that the record could not be tested, and that the scores are those of
 	// the record that the model learned.
 	Borrowed bool `json:"of_training_record,omitempty"`
+	// MaybeSeen says that the model may have learned from the hidden values.
+	MaybeSeen bool `json:"maybe_seen,omitzero"`
 }
 
 // Decode reads the evidence on a record of so many measurements.
@@ -88,8 +113,8 @@ func Decode(raw json.RawMessage, measurements int) (*Evidence, error) {
 	if err := json.Unmarshal(raw, e); err != nil {
 		return nil, fmt.Errorf("the model's evidence is damaged: %w", err)
 	}
-	if e.Version > version {
-		return nil, fmt.Errorf("the model's evidence has version %d, which is newer than this program's %d", e.Version, version)
+	if e.Version > Version {
+		return nil, fmt.Errorf("the model's evidence has version %d, which is newer than this program's %d", e.Version, Version)
 	}
 	unknown := func(v Variable) bool { return !slices.Contains([]Method{Network, Gaussian, Interpolation}, v.Method) }
 	if len(e.Variables) != measurements || slices.ContainsFunc(e.Variables, unknown) {
@@ -98,8 +123,10 @@ func Decode(raw json.RawMessage, measurements int) (*Evidence, error) {
 	return e, nil
 }
 
-// NetworkWon reports whether the network was tested and beat its Gaussian overall.
-func (e *Evidence) NetworkWon() bool { return e.Gain != nil && e.Gain.Value > 0 }
+// NetworkWon reports whether the network fills any variable.
+func (e *Evidence) NetworkWon() bool {
+	return slices.ContainsFunc(e.Variables, func(v Variable) bool { return v.Method == Network })
+}
 
 // DropNetwork gives the Gaussian the variables that the network would fill.
 func (e *Evidence) DropNetwork() {
@@ -117,10 +144,29 @@ func (e *Evidence) HasScores() bool {
 	return slices.ContainsFunc(e.Variables, func(v Variable) bool { return len(v.Scores) > 0 })
 }
 
-// WideningOf returns the factor for a variable's band when a method fills it.
+// WideningOf returns the factor for a variable's members when a method fills it.
 func (e *Evidence) WideningOf(variable int, method Method) float64 {
 	if score, ok := e.Variables[variable].Scores[method]; ok {
 		return score.Widening
 	}
 	return max(e.Widening[method], 1)
+}
+
+// Choices says how to draw each of the model's variables, of which a direction has two.
+// Without the network, the Gaussian stands in for it.
+func (e *Evidence) Choices(kinds *kind.Set, withNetwork bool) []drawers.Choice {
+	choices := make([]drawers.Choice, len(kinds.ModelLayout().Variables))
+	for v, one := range e.Variables {
+		method := one.Method
+		if method == Network && !withNetwork {
+			method = Gaussian
+		}
+		choices[v] = drawers.Choice{ByNetwork: method == Network, Calibration: posterior.Calibration{
+			Widening: e.WideningOf(v, method), SumWidening: one.Scores[method].Sums.Widening, OnLines: method == Interpolation,
+		}}
+		if kinds.Kinds[v].Form == kind.Direction {
+			choices[kinds.Sine(v)] = choices[v]
+		}
+	}
+	return choices
 }

@@ -13,6 +13,7 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/kind"
+	"sda/internal/data/series"
 	"sda/internal/posterior"
 	"sda/internal/posterior/grid"
 	"sda/internal/posterior/pieces"
@@ -22,11 +23,18 @@ import (
 type Drawer struct {
 	posterior.Drawer
 	posterior.Settings
-	Model *model.Model
-	// Cycles are the model's known inputs.
-	Cycles []calendar.Cycle
+	model *model.Model
+	// cycles are the model's known inputs.
+	cycles []calendar.Cycle
+	tiles  grid.Tiles
 	// Progress, if not nil, is told the share that is done.
 	Progress func(done float64)
+}
+
+// NewDrawer returns the one that uses one of a model's methods.
+func NewDrawer(d posterior.Drawer, m *model.Model, s posterior.Settings) (Drawer, error) {
+	source, err := series.DecodeSource(m.Source, m.Layout)
+	return Drawer{Drawer: d, Settings: s, model: m, cycles: source.Cycles, tiles: grid.TilesOf(m)}, err
 }
 
 // Cell is a step and a place in a flat state.
@@ -44,6 +52,9 @@ type Ensemble struct {
 func NewEnsemble(cells, members int) Ensemble {
 	return Ensemble{members: members, values: make([]float64, cells*members)}
 }
+
+// Size returns the number of members.
+func (e Ensemble) Size() int { return e.members }
 
 // Members returns the draws of the i-th cell, which the caller may change.
 func (e Ensemble) Members(i int) []float64 { return e.values[i*e.members : (i+1)*e.members] }
@@ -76,33 +87,36 @@ func (d Drawer) Draw(ctx context.Context, r *Record, cells []Cell) (Ensemble, er
 	}
 	e.Passes = drawn.Passes
 	n.decode(r, drawn.Values, cells, e)
+	for i, c := range cells {
+		r.Confine(c, e.Members(i))
+	}
 	return e, ctx.Err()
 }
 
 // pose states what is needed in the model's terms, with the steps around it that are worth reading.
 func (d Drawer) pose(r *Record, n needs) (p posterior.Problem, err error) {
 	length, margin := d.Reach()
-	ends := pieces.Range{From: r.endOfOutage(n.From, -1, length), To: r.endOfOutage(n.To-1, 1, length) + 1}
+	ends := pieces.Range{From: r.EndOfOutage(n.From, -1, length), To: r.EndOfOutage(n.To-1, 1, length) + 1}
 	steps := ends.Widen(margin, pieces.Range{To: r.Steps})
-	run, lines := r.Encode(steps), r.Interpolator()
+	run, lines := r.Encode(steps), r.Lines()
 	p = posterior.Problem{
 		Steps: steps, IsPiece: true, Values: run.States, Noise: run.Noise, Censored: run.Censored,
-		Context: run.Timeline.Context(d.Cycles, steps.Len()), Wanted: make([]bool, len(run.States.Data)),
+		Context: run.Timeline.Context(d.cycles, steps.Len()), Wanted: make([]bool, len(run.States.Data)),
 		Lines: func(step, place int) float64 {
-			line, _ := lines.At(step, place)
+			line, _ := lines(step, place)
 			return line - r.Kind(place).Offset
 		},
 	}
 	copy(p.Wanted[(n.From-steps.From)*n.width:], n.marked)
 	if len(run.Points) > 0 {
-		p.Observations, err = observe.Compile(run.Points, d.Model.Layout, steps.Len())
+		p.Observations, err = observe.Compile(run.Points, d.model.Layout, steps.Len())
 	}
 	return p, err
 }
 
-// endOfOutage returns how far, from a step in a direction and for at most so many steps,
+// EndOfOutage returns how far, from a step in a direction and for at most so many steps,
 // some variable goes on having no value.
-func (r *Record) endOfOutage(step, direction, most int) int {
+func (r *Record) EndOfOutage(step, direction, most int) int {
 	end := step
 	for v := range r.Kinds.Kinds {
 		for at := step; at >= 0 && at < r.Steps && (at-step)*direction <= most && r.IsOut(at, v); at += direction {
@@ -114,16 +128,16 @@ func (r *Record) endOfOutage(step, direction, most int) int {
 	return end
 }
 
-// Work returns about how many steps, margins included, drawing these cells would take.
+// Work returns about how many steps drawing these cells would take.
 // A step counts only by the share of its tiles that are drawn.
 func (d Drawer) Work(r *Record, cells []Cell) (steps float64) {
 	if len(cells) == 0 {
 		return 0
 	}
 	for _, piece := range d.cut(r, newNeeds(r, cells)) {
-		steps += float64(max(piece.Len(), d.Model.Window))
+		steps += float64(min(max(piece.Len(), d.model.Window), piece.Own.Len()+d.model.Window))
 	}
-	tiles, drawn := grid.TilesOf(d.Model), map[int]bool{}
+	tiles, drawn := d.tiles, map[int]bool{}
 	for i := 0; i < len(cells) && tiles.Count > 1; i++ {
 		if tile := tiles.Of[cells[i].Place%len(tiles.Of)]; tile >= 0 {
 			drawn[tile] = true

@@ -24,12 +24,14 @@ type Record struct {
 	// Suspects holds the sorted flat indices of the readings that were left out.
 	Suspects []int
 	Censored []record.Censored
-	// Hidden, if not nil, turns further values into gaps.
-	Hidden func(step, place int) bool
+	// Hidden, if not nil, has for each step nil, or marks the places whose values count as gaps.
+	Hidden [][]bool
 
 	noise   tensor.Dense
 	skipped [][2]int
-	points  []observe.Row
+	// left is like Hidden, and marks the gaps that are to stay empty.
+	left   [][]bool
+	points []observe.Row
 }
 
 // Screen returns the runs of a dataset as records. Their kinds are at first as given.
@@ -90,7 +92,7 @@ func (r *Record) IsSuspect(step, place int) bool {
 // Value returns a reading, or NaN if it is missing, suspect or hidden.
 func (r *Record) Value(step, place int) float64 {
 	value := r.At(step*r.Size() + place)
-	if math.IsNaN(value) || r.IsSuspect(step, place) || r.Hidden != nil && r.Hidden(step, place) {
+	if math.IsNaN(value) || r.IsSuspect(step, place) || r.Hidden != nil && r.Hidden[step] != nil && r.Hidden[step][place] {
 		return math.NaN()
 	}
 	return value
@@ -101,9 +103,9 @@ func (r *Record) Read(steps pieces.Range) kind.Series {
 	size, s := r.Size(), kind.Series{Timeline: r.Timeline.From(steps.From)}
 	from, to := steps.From*size, steps.To*size
 	suspects := r.Suspects[sort.SearchInts(r.Suspects, from):sort.SearchInts(r.Suspects, to)]
-	var hidden func(i int) bool
-	if r.Hidden != nil {
-		hidden = func(i int) bool { return r.Hidden(i/size, i%size) }
+	var hidden [][]bool
+	if r.Hides(steps) {
+		hidden = r.Hidden[steps.From:steps.To]
 	}
 	if r.Exact != nil {
 		s.Exact = without(r.Exact[from:to], from, suspects, hidden)
@@ -113,8 +115,13 @@ func (r *Record) Read(steps pieces.Range) kind.Series {
 	return s
 }
 
+// Hides reports whether any of some steps has a hidden value.
+func (r *Record) Hides(steps pieces.Range) bool {
+	return r.Hidden != nil && slices.ContainsFunc(r.Hidden[steps.From:steps.To], func(marks []bool) bool { return marks != nil })
+}
+
 // without returns values, whose first has the given index, with NaN for suspect and hidden ones.
-func without[T float32 | float64](values []T, first int, suspects []int, hidden func(i int) bool) []T {
+func without[T float32 | float64](values []T, first int, suspects []int, hidden [][]bool) []T {
 	if len(suspects) == 0 && hidden == nil {
 		return values
 	}
@@ -122,9 +129,11 @@ func without[T float32 | float64](values []T, first int, suspects []int, hidden 
 	for _, i := range suspects {
 		values[i-first] = T(math.NaN())
 	}
-	for i := 0; hidden != nil && i < len(values); i++ {
-		if hidden(first + i) {
-			values[i] = T(math.NaN())
+	for step, marks := range hidden {
+		for place, isHidden := range marks {
+			if isHidden {
+				values[step*len(marks)+place] = T(math.NaN())
+			}
 		}
 	}
 	return values

@@ -50,9 +50,6 @@ type Plan struct {
 	// Series is the whole record, in order of time, without its long voids.
 	Series []train.Series
 	Source series.Source
-	// Tests lists the stretches that neither train the model nor choose its weights.
-	// It is empty if the record is too short to spare any.
-	Tests []Stretch
 	// Notes tells the user what was found and chosen.
 	Notes []string
 

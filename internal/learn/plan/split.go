@@ -17,7 +17,6 @@ const (
 	Training Role = iota
 	// Validation chooses the network's weights.
 	Validation
-	test
 )
 
 // Block is the steps From up to To of one of the plan's series.
@@ -56,50 +55,32 @@ func (p *Plan) CanTrain() bool {
 	return slices.ContainsFunc(p.Joined(Training), holdsWindow) && slices.ContainsFunc(p.Joined(Validation), holdsWindow)
 }
 
-// split holds out about a tenth of the steps for validation and a tenth for tests.
-// It lays the series end to end, cuts that line into equal folds, and takes from
-// each fold a validation block and, right after it, a test block. So every season
-// is trained on and tested, and so is a variable that only a part of the record has.
+// split holds out about a tenth of the steps for validation. It lays the series end to end, cuts
+// that line into equal parts, and takes a block from each. So every season is trained on and validated.
 func (p *Plan) split() {
-	const mostFolds, attempts = 12, 8
+	const mostParts, attempts = 12, 8
 	l := newLine(p)
 	total, window := len(l.roles), p.Model.Window
-	folds := min(max(total/10/max(3*window, 16), 1), mostFolds)
-	tested := (total/folds + 2) / 10
-	validated := max(tested, window)
-	if total < 3*window+tested {
-		validated = 0
-	}
+	parts := min(max(total/10/max(3*window, 16), 1), mostParts)
+	length := max((total/parts+2)/10, window)
 	// Multiples of the golden ratio never fall in step with a cycle.
 	phase := 0.0
-	for fold := range folds {
-		first, slack := fold*total/folds, total/folds-validated-tested
+	for part := 0; part < parts && total >= 3*window; part++ {
+		first, slack := part*total/parts, total/parts-length
 		for range attempts {
 			phase = math.Mod(phase+math.Phi, 1)
 			from := l.snap(first+int(phase*float64(slack+1)), window)
-			middle := from
-			if validated > 0 {
-				middle = l.snap(from+validated, window)
-			}
-			if l.holdOut(from, middle, min(middle+tested, total)) {
+			if l.holdOut(from, l.snap(from+length, window)) {
 				break
 			}
 		}
 	}
-	if p.Model.Layout.Cells() == 1 {
-		l.testTheRest()
-	}
-	for i, origin := range p.Origins {
+	for i := range p.Origins {
 		roles := l.roles[l.starts[i]:l.starts[i+1]]
 		for from, to := 0, 1; from < len(roles); to++ {
-			if to < len(roles) && roles[to] == roles[from] {
-				continue
+			if to == len(roles) || roles[to] != roles[from] {
+				p.Blocks, from = append(p.Blocks, Block{i, from, to, roles[from]}), to
 			}
-			p.Blocks = append(p.Blocks, Block{i, from, to, roles[from]})
-			if roles[from] == test {
-				p.Tests = append(p.Tests, Stretch{origin.Run, origin.From + from, origin.From + to})
-			}
-			from = to
 		}
 	}
 }
@@ -145,9 +126,9 @@ func (l *line) snap(step, window int) int {
 	}
 }
 
-// holdOut marks a validation block and a test block, unless that would leave some
+// holdOut marks a validation block, unless that would leave some
 // variable with less than half of its values to learn from.
-func (l *line) holdOut(from, middle, to int) bool {
+func (l *line) holdOut(from, to int) bool {
 	spare, cells := slices.Clone(l.spare), l.Model.Layout.Cells()
 	for step := from; step < to; step++ {
 		if l.roles[step] != Training {
@@ -165,40 +146,9 @@ func (l *line) holdOut(from, middle, to int) bool {
 	}
 	l.spare = spare
 	for step := from; step < to; step++ {
-		if l.roles[step] = Validation; step >= middle {
-			l.roles[step] = test
-		}
+		l.roles[step] = Validation
 	}
 	return true
-}
-
-// testTheRest gives a test block to each column that has enough values, but hardly any
-// in the tests so far. Those blocks take at most another twentieth of the steps.
-func (l *line) testTheRest() {
-	const leastValues = 40
-	spare := len(l.roles) / 20
-	for v, count := range l.Census.Counts {
-		var steps []int
-		tested := 0
-		for i, s := range l.Series {
-			for at := v; at < len(s.States.Data); at += len(l.spare) {
-				if record.IsGap(s.States.Data[at]) {
-					continue
-				}
-				step := l.starts[i] + at/len(l.spare)
-				if steps = append(steps, step); l.roles[step] == test {
-					tested++
-				}
-			}
-		}
-		for eighth := 1; eighth < 7 && count >= leastValues && 20*tested < count; eighth++ {
-			from := steps[eighth*count/8]
-			if to := min(steps[(eighth+1)*count/8], from+spare); to > from && l.holdOut(from, from, to) {
-				spare -= to - from
-				break
-			}
-		}
-	}
 }
 
 // Data returns the series that train the network and that choose its weights.

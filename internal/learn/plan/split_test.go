@@ -38,44 +38,37 @@ func TestEveryStepHasOneRole(t *testing.T) {
 			t.Fatal(err)
 		}
 		steps := map[Role][]float32{}
-		for _, r := range []Role{Training, Validation, test} {
+		for _, r := range []Role{Training, Validation} {
 			for _, s := range p.Part(r) {
 				steps[r] = append(steps[r], s.States.Transpose(1, 0).At(0).Data...)
 			}
 		}
-		var tested []float32
-		for _, s := range p.Tests {
-			tested = append(tested, d.Runs[s.Run].States.Range(s.From, s.To).Transpose(1, 0).At(0).Data...)
-		}
-		all, total := slices.Sorted(slices.Values(slices.Concat(steps[Training], steps[Validation], tested))), p.Census.Steps
+		all, total := slices.Sorted(slices.Values(slices.Concat(steps[Training], steps[Validation]))), p.Census.Steps
 		if len(all) != total || len(slices.Compact(all)) != total {
 			t.Errorf("%v: the roles share or lose steps", lengths)
 		}
-		isTenth := func(n int) bool { return n*100 >= 8*total && n*100 <= 14*total }
-		if total >= 10 && !isTenth(len(tested)) || total >= 30 && (!isTenth(len(steps[Validation])) || !p.CanTrain()) {
-			t.Errorf("%v: %d steps validate and %d test", lengths, len(steps[Validation]), len(tested))
+		validated := steps[Validation]
+		if n := 100 * len(validated); total >= 30 && (n < 8*total || n > 14*total || !p.CanTrain()) {
+			t.Errorf("%v: %d steps validate", lengths, len(validated))
 		}
-		if total >= 20000 && (tested[0] > 4000 || tested[len(tested)-1] < 16000) {
-			t.Errorf("the tests run from step %v to %v only", tested[0], tested[len(tested)-1])
+		if total >= 20000 && (validated[0] > 4000 || validated[len(validated)-1] < 16000) {
+			t.Errorf("the validation runs from step %v to %v only", validated[0], validated[len(validated)-1])
 		}
 	}
 }
 
-func TestAShortLivedColumnIsLearnedAndTested(t *testing.T) {
+func TestAShortLivedColumnIsLearned(t *testing.T) {
 	for first := 0; first < 1000; first += 37 {
 		p, err := New(numbered(first, first+60, 1100), 96, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		learned, tested := 0, 0
-		for _, s := range p.Part(test) {
-			tested += len(slices.DeleteFunc(s.States.Transpose(1, 0).At(1).Data, record.IsGap))
-		}
+		learned := 0
 		for _, s := range p.Part(Training) {
 			learned += len(slices.DeleteFunc(s.States.Transpose(1, 0).At(1).Data, record.IsGap))
 		}
-		if learned < 30 || tested < 3 {
-			t.Errorf("from step %d: %d of 60 values train, and %d test", first, learned, tested)
+		if learned < 30 {
+			t.Errorf("from step %d: %d of 60 values train", first, learned)
 		}
 	}
 }

@@ -102,33 +102,6 @@ func encoded(t *testing.T, m *model.Model) []byte {
 	return file.Bytes()
 }
 
-func TestTheTestsTeachNothing(t *testing.T) {
-	var files [][]byte
-	for _, shuffled := range []bool{false, true} {
-		d := invented(600, 2, calendar.Counting(), curved)
-		p, _ := New(d, plan.Options{})
-		for _, s := range p.Tests {
-			// The order within a test is lost, while the columns' means and links stay.
-			if states := d.Runs[0].States; shuffled {
-				first := slices.Clone(states.At(s.From).Data)
-				copy(states.Range(s.From, s.To).Data, states.Range(s.From+1, s.To).Data)
-				copy(states.At(s.To-1).Data, first)
-			}
-		}
-		p = fitted(t, d, plan.Options{})
-		if p.Options.Steps = 20; p.Train(t.Context()) != nil {
-			t.Fatal("training failed")
-		}
-		for v := range p.Model.Mean {
-			p.Model.Mean[v], p.Model.Std[v] = math.Round(1e6*p.Model.Mean[v]), math.Round(1e6*p.Model.Std[v])
-		}
-		files = append(files, encoded(t, p.Model))
-	}
-	if !bytes.Equal(files[0], files[1]) {
-		t.Error("the model depends on the tests' values, or on the clock")
-	}
-}
-
 func TestTheDenoiserLearnsWhatTheGaussianCannot(t *testing.T) {
 	d := invented(2400, 2, calendar.Counting(), curved)
 	whole := d.Runs[0]

@@ -4,43 +4,64 @@ package drawers
 
 import (
 	"maps"
+	"slices"
 
 	"sda/engine/model"
 	"sda/internal/posterior"
 	"sda/internal/posterior/diffusion"
 	"sda/internal/posterior/grid"
+	"sda/internal/posterior/relation"
 	"sda/internal/posterior/table"
 	"sda/internal/seeded"
 )
 
-// Open returns the drawers of a model's Gaussian alone, and of its network. They are
-// the same if the network is not used. Each takes a problem of any length.
+// Choice says how one of a model's variables is drawn. The zero value is the Gaussian as it is.
+type Choice struct {
+	// ByNetwork uses the network, if the model has one. Unless the model is of a
+	// table, that then holds for all of its variables.
+	ByNetwork bool
+	posterior.Calibration
+}
+
+// Open returns the drawers of a model's Gaussian alone, and of its network, without calibration.
+// They draw alike if the network is not used.
 func Open(m *model.Model) (gaussian, network posterior.Drawer, err error) {
-	if gaussian, err = open(m, nil); err != nil || m.Parts.GaussianOnly {
-		return gaussian, gaussian, err
+	if gaussian, err = Choose(m, make([]Choice, len(m.Mean))); err != nil {
+		return nil, nil, err
 	}
-	every := make([]bool, len(m.Layout.Variables))
-	for v := range every {
-		every[v] = true
-	}
-	network, err = open(m, every)
+	network, err = Choose(m, slices.Repeat([]Choice{{ByNetwork: true}}, len(m.Mean)))
 	return gaussian, network, err
 }
 
-// open returns the drawer that uses the network for the marked variables, or with nil for none.
-// Only a table's can use it for some and not for others.
-func open(m *model.Model, byNetwork []bool) (posterior.Drawer, error) {
+// Choose returns the drawer that follows a choice for each variable. It takes a problem of any length.
+func Choose(m *model.Model, choices []Choice) (posterior.Drawer, error) {
+	calibrated, byNetwork := posterior.Calibrated{Model: m}, make([]bool, len(choices))
+	for v, c := range choices {
+		calibrated.Variables, byNetwork[v] = append(calibrated.Variables, c.Calibration), c.ByNetwork && !m.Parts.GaussianOnly
+	}
+	if !slices.Contains(byNetwork, true) {
+		byNetwork = nil
+	}
 	switch {
 	case m.Parts.Autoregression:
 		d, err := table.Open(m, byNetwork)
-		return posterior.InPieces{Drawer: d, Layout: m.Layout}, err
+		if err != nil {
+			return nil, err
+		}
+		calibrated.Drawer = posterior.InPieces{Drawer: d, Layout: m.Layout}
+		return relation.Keeping(calibrated, m)
 	case m.Field != nil:
-		return grid.Drawer{Model: m, Network: byNetwork != nil}, nil
+		calibrated.Drawer = grid.Drawer{Model: m, Network: byNetwork != nil}
 	case byNetwork == nil:
-		m = Silenced(m)
+		calibrated.Drawer = FromNoise(diffusion.Drawer{Model: Silenced(m)})
+	default:
+		calibrated.Drawer = FromNoise(diffusion.Drawer{Model: m})
 	}
-	return FromNoise(diffusion.Drawer{Model: m}), nil
+	return calibrated, nil
 }
+
+// StartsFromGaussian reports whether a model has a Gaussian whose posterior is solved for.
+func StartsFromGaussian(m *model.Model) bool { return m.Parts.Autoregression || m.Field != nil }
 
 // FromNoise returns a sampler's drawer for trajectories of any length.
 func FromNoise(d diffusion.Drawer) posterior.Drawer {
@@ -54,13 +75,4 @@ func Silenced(m *model.Model) *model.Model {
 	silenced.Initialise(seeded.New("silence", 0, 0))
 	silenced.Parts.GaussianOnly = true
 	return silenced
-}
-
-// StartsFromGaussian reports whether a model has a Gaussian whose posterior is solved for.
-func StartsFromGaussian(m *model.Model) bool { return m.Parts.Autoregression || m.Field != nil }
-
-// Kept returns the drawer that a model's own evidence chose.
-func Kept(m *model.Model) (posterior.Drawer, error) {
-	_, network, err := Open(m)
-	return network, err
 }

@@ -23,7 +23,7 @@ var layers = [][]string{
 	{"sda/train", "sda/wgsl"},
 	{"sda/internal/format"},
 	{"sda/internal/data"},
-	{"sda/internal/posterior", "sda/internal/fill/evidence", "sda/internal/fill/gaps"},
+	{"sda/internal/posterior", "sda/internal/fill/evidence", "sda/internal/fill/gaps", "sda/internal/fill/trial"},
 	{"sda/internal/assimilation", "sda/internal/learn", "sda/internal/fill"},
 	{"sda/engine", "sda/train/fit", "sda/app"},
 	{"sda/cmd"},

@@ -1,4 +1,4 @@
-package evidence
+package trial
 
 import (
 	"math"
@@ -27,18 +27,19 @@ func classOf(steps int) (class int) {
 type gap struct {
 	record      *gaps.Record
 	first, size int
+	place       int
 }
 
 // census describes the gaps of some records.
 type census struct {
 	variables []variableCensus
-	// company is the share of a state that is missing, at the step of a typical missing value.
+	// company is the share of the gappy variables that is missing, at the step of a typical missing value.
 	company float64
 }
 
 type variableCensus struct {
-	// missing counts the gaps' values, censored ones included.
-	missing int
+	// missing counts the gaps' values, censored ones included, and measured the others.
+	missing, measured int
 	// byDepth and byLength count the other missing values by class: how far they lie
 	// from a measured value, and how long their gap is.
 	byDepth, byLength [classes]float64
@@ -57,10 +58,14 @@ func takeCensus(records []*gaps.Record, masked []bool, random *rand.Rand) census
 		for step := range r.Steps + 1 {
 			absent, skipped := 0.0, r.IsSkipped(step)
 			for place := range size {
-				isGap := step < r.Steps && !skipped && !masked[place] && r.IsGap(step, place)
+				isOpen := step < r.Steps && !skipped && !masked[place] && !r.IsLeft(step, place)
+				isGap := isOpen && r.IsGap(step, place)
+				if isOpen && !isGap {
+					c.variables[place/cells].measured++
+				}
 				if isGap {
 					c.variables[place/cells].missing++
-					isGap = len(r.Censored) == 0 || !isCensored(r, step, place)
+					isGap = !r.IsCensored(step, place)
 				}
 				switch {
 				case isGap:
@@ -68,25 +73,20 @@ func takeCensus(records []*gaps.Record, masked []bool, random *rand.Rand) census
 						began[place] = step
 					}
 				case began[place] >= 0:
-					c.variables[place/cells].add(gap{r, began[place], step - began[place]}, random)
+					c.variables[place/cells].add(gap{r, began[place], step - began[place], place}, random)
 					began[place] = -1
 				}
 			}
 			missing, pairs = missing+absent, pairs+absent*absent
 		}
 	}
-	for _, isMasked := range masked[:size] {
-		if !isMasked {
+	for place, isMasked := range masked[:size] {
+		if !isMasked && c.variables[place/cells].missing > 0 {
 			open++
 		}
 	}
 	c.company = pairs / max(missing*open, 1)
 	return c
-}
-
-func isCensored(r *gaps.Record, step, place int) bool {
-	_, _, censored := r.Bounds(step, place)
-	return censored
 }
 
 func (v *variableCensus) add(g gap, random *rand.Rand) {
@@ -109,6 +109,22 @@ func (v *variableCensus) add(g gap, random *rand.Rand) {
 	} else if i := random.IntN(v.seen[class]); i < mostExamples {
 		v.examples[class][i] = g
 	}
+}
+
+// typicalLength returns about the length of the gap in which a share of the missing values is reached, from the shortest gaps up.
+func (c census) typicalLength(share float64) int {
+	var values [classes]float64
+	for _, v := range c.variables {
+		floats.AddScaled(values[:], 1/max(floats.Sum(v.byLength[:]), 1), v.byLength[:])
+	}
+	floats.CumSum(values[:], values[:])
+	class, length, count := slices.IndexFunc(values[:], func(n float64) bool { return n >= share*values[classes-1] }), 0, 0
+	for _, v := range c.variables {
+		for _, g := range v.examples[class] {
+			length, count = length+g.size, count+1
+		}
+	}
+	return max(length/max(count, 1), 1)
 }
 
 func (c census) isEmpty() bool {
