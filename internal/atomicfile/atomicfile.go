@@ -8,30 +8,30 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 )
 
 // Write replaces the file at path by what fill writes. If anything fails, an
 // existing file is left as it was. A link is followed, the file keeps its
 // permissions, and missing folders are made.
 func Write(path string, fill func(io.Writer) error) error {
-	target, mode := path, fs.FileMode(0o644)
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		target = resolved
-	}
-	if info, err := os.Stat(target); err == nil {
-		if !info.Mode().IsRegular() {
+	target, mode := resolve(path), fs.FileMode(0o666)
+	old, absent := os.Stat(target)
+	if absent == nil {
+		if !old.Mode().IsRegular() {
 			return fmt.Errorf("cannot write %s: it is not a regular file", path)
 		}
-		mode = info.Mode().Perm()
+		mode = old.Mode().Perm()
 	}
-	temporary, err := createBeside(target)
+	temporary, err := createBeside(target, mode)
 	if err != nil {
 		return describe(path, err)
 	}
 	buffered := bufio.NewWriterSize(temporary, 1<<16)
 	if err = fill(buffered); err == nil {
-		err = errors.Join(buffered.Flush(), temporary.Chmod(mode), temporary.Sync())
+		err = errors.Join(buffered.Flush(), temporary.Sync())
+	}
+	if err == nil && absent == nil {
+		err = temporary.Chmod(mode) // The umask only applies to a new file.
 	}
 	if err = errors.Join(err, temporary.Close()); err == nil {
 		err = os.Rename(temporary.Name(), target)
@@ -40,6 +40,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		_ = os.Remove(temporary.Name())
 		return describe(path, err)
 	}
+	removeStale(target)
 	return nil
 }
 
@@ -57,18 +58,15 @@ func Check(path string) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("cannot write %s: it is not a regular file", path)
 	}
-	temporary, err := createBeside(path)
+	return checkBeside(path)
+}
+
+func checkBeside(path string) error {
+	temporary, err := createBeside(resolve(path), 0o600)
 	if err != nil {
 		return describe(path, err)
 	}
 	return errors.Join(temporary.Close(), os.Remove(temporary.Name()))
-}
-
-func createBeside(path string) (*os.File, error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return nil, err
-	}
-	return os.CreateTemp(filepath.Dir(path), ".sda-*")
 }
 
 // describe names the user's file rather than the temporary one.

@@ -29,16 +29,48 @@ func Distinct(inputs []string, outputs ...string) error {
 func Same(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
-	return a != "" && b != "" && absolute(a) == absolute(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
+	return a != "" && b != "" && resolve(a) == resolve(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
+// isInside reports whether a path, or what it links to, lies in a folder.
 func isInside(path, folder string) bool {
-	return path != "" && folder != "" && strings.HasPrefix(absolute(path), absolute(folder)+string(filepath.Separator))
+	within := resolve(folder) + string(filepath.Separator)
+	link := filepath.Join(resolve(filepath.Dir(filepath.Clean(path))), filepath.Base(path))
+	return path != "" && folder != "" && (strings.HasPrefix(resolve(path), within) || strings.HasPrefix(link, within))
+}
+
+// resolve returns the absolute path that a path leads to through any links, although its end need not exist.
+func resolve(path string) string {
+	const mostLinks = 40
+	missing := ""
+	for links := 0; links < mostLinks; {
+		if whole, err := filepath.EvalSymlinks(path); err == nil {
+			return absolute(filepath.Join(whole, missing))
+		}
+		path = filepath.Clean(path)
+		target, err := os.Readlink(path)
+		switch {
+		case err == nil && filepath.IsAbs(target):
+			path, links = target, links+1
+		case err == nil:
+			path, links = filepath.Join(resolve(filepath.Dir(path)), target), links+1
+		case filepath.Dir(path) == path:
+			links = mostLinks
+		default:
+			path, missing = filepath.Dir(path), filepath.Join(filepath.Base(path), missing)
+		}
+	}
+	return absolute(filepath.Join(path, missing))
 }
 
 func absolute(path string) string {
-	if whole, err := filepath.Abs(path); err == nil {
-		return whole
+	if filepath.IsAbs(path) {
+		return path
 	}
-	return filepath.Clean(path)
+	// The name of the working folder may itself pass through a link.
+	here, _ := os.Getwd()
+	if plain, err := filepath.EvalSymlinks(here); err == nil {
+		here = plain
+	}
+	return filepath.Join(here, path)
 }

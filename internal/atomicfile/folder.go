@@ -15,20 +15,24 @@ func WriteFolder(path string, fill func(folder string) error) error {
 	if err := CheckFolder(path); err != nil {
 		return err
 	}
-	staging, err := os.MkdirTemp(filepath.Dir(path), ".sda-*")
+	target := resolve(path)
+	staging, err := temporaryBeside(target)
+	if err == nil {
+		err = os.Mkdir(staging, 0o700)
+	}
 	if err != nil {
 		return describe(path, err)
 	}
 	fresh, old := filepath.Join(staging, "new"), filepath.Join(staging, "old")
-	if err = os.Mkdir(fresh, 0o755); err == nil {
+	if err = os.Mkdir(fresh, 0o777); err == nil {
 		err = fill(fresh)
 	}
-	if _, absent := os.Lstat(path); err == nil && absent == nil {
-		err = os.Rename(path, old)
+	if _, absent := os.Lstat(target); err == nil && absent == nil {
+		err = os.Rename(target, old)
 	}
 	if err == nil {
-		if err = os.Rename(fresh, path); err != nil {
-			if stuck := os.Rename(old, path); stuck != nil && !errors.Is(stuck, os.ErrNotExist) {
+		if err = os.Rename(fresh, target); err != nil {
+			if stuck := os.Rename(old, target); stuck != nil && !errors.Is(stuck, os.ErrNotExist) {
 				return fmt.Errorf("%w; the old one is now %s", describe(path, err), old)
 			}
 		}
@@ -36,6 +40,7 @@ func WriteFolder(path string, fill func(folder string) error) error {
 	if _ = os.RemoveAll(staging); err != nil {
 		return describe(path, err)
 	}
+	removeStale(target)
 	return nil
 }
 
@@ -47,9 +52,5 @@ func CheckFolder(path string) error {
 	if err != nil && !errors.Is(err, os.ErrNotExist) || len(entries) > 0 && !slices.ContainsFunc(entries, isMark) {
 		return fmt.Errorf("cannot write %s: it exists, and is no Zarr store", path)
 	}
-	temporary, err := createBeside(path)
-	if err != nil {
-		return describe(path, err)
-	}
-	return errors.Join(temporary.Close(), os.Remove(temporary.Name()))
+	return checkBeside(path)
 }
