@@ -27,9 +27,18 @@ import (
 	"sda/internal/limits"
 )
 
-// readTable reads a text file, a workbook or a Parquet file, which may be compressed.
-func readTable(name string, o Options) (*table.Table, error) {
-	data, err := o.readAll(name)
+// readTable reads a text file, a workbook or a Parquet file, which may be compressed, or a folder of Parquet files.
+// The name "-" stands for standard input.
+func readTable(name string, o Options) (_ *table.Table, err error) {
+	var data []byte
+	if name == "-" && o.FS == nil {
+		name = "standard input"
+		data, err = readLimited(name, os.Stdin, 0)
+	} else if folder := o.folderAt(name); folder != nil {
+		return readPartitions(name, folder, o)
+	} else {
+		data, err = o.readAll(name)
+	}
 	if err != nil {
 		return nil, err
 	}

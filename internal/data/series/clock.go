@@ -26,6 +26,8 @@ type clock struct {
 	// firstYear, if not 0, stands in for a year that the table does not give. Another starts at each of the rows in newYears.
 	firstYear int
 	newYears  []int
+	// exact, if not nil, is the time of day that is being spelled, more precisely than its instant gives it.
+	exact *float64
 }
 
 // notation is the way in which a column writes its part of a time.

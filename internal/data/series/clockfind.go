@@ -272,7 +272,7 @@ func (r *reader) clockAt(column int) *clock {
 // 1899 in a column that is named as a date or expected to hold dates.
 func (r *reader) scaleNumbers(p *timePart, low, high float64) (isDated bool) {
 	name := table.Fold(r.Table.Header[p.column])
-	if name == "step" {
+	if name == "step" || p.column < len(r.Table.Types) && r.Table.Types[p.column].IsDuration() {
 		return false
 	}
 	for _, unit := range []float64{1, 1e-3, 1e-6, 1e-9} {

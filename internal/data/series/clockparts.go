@@ -87,7 +87,7 @@ func (r *reader) asClockNumber(p *timePart, values []float64) bool {
 	high := values[len(values)-1]
 	if values[0] < 0 || !isWhole(values) {
 		p.scale = calendar.Day
-		return values[0] >= 0 && high < 1 && len(values) > 2
+		return values[0] >= 0 && high <= 1 && len(values) > 2
 	}
 	p.notation = asDigits
 	for _, p.scale = range []float64{100, 1} {

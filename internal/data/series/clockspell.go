@@ -113,6 +113,11 @@ func (c *clock) spellPart(p *timePart, local float64, old string) string {
 		d.Seconds = calendar.Day
 	}
 	if s, ok := p.stamp(old, c.order); ok {
+		if c.exact != nil && p == c.parts[0] {
+			// Half a day from the exact midnight lies surely within the right day.
+			d = c.calendar.Date(local - *c.exact + calendar.Day/2)
+			d.Seconds = *c.exact
+		}
 		switch {
 		case p.role == Time && slices.Contains(c.parts, p) && (c.has(Clock) || c.has(Hour)):
 			d.Seconds = 0
@@ -184,7 +189,9 @@ func (f *Frame) spellTimes(step, like int, cells []string) {
 	}
 	for i, c := range f.clocks {
 		if i == 0 {
+			c.exact = f.exactSeconds(step, like)
 			c.spell(instant+float64(f.offsets[like]), like, cells)
+			c.exact = nil
 			continue
 		}
 		near := f.Timeline.Calendar.Date(f.times[like]).Year
@@ -202,6 +209,38 @@ func (f *Frame) spellTimes(step, like int, cells []string) {
 		}
 		c.spell(local, like, cells)
 	}
+}
+
+// exactSeconds returns the time of day of a step to the nanosecond, which an instant in double precision cannot hold.
+// It returns nil unless the table's times have fractions of a second, and a row near the step keeps exactly to the pace of all.
+func (f *Frame) exactSeconds(step, like int) *float64 {
+	c, k := f.clocks[0], f.tracks[0]
+	if len(c.parts) > 1 || f.isAveraged || f.Timeline.Unit != calendar.Seconds {
+		return nil
+	}
+	// Each row is at some seconds from the midnight before the first, and at some step.
+	var seconds, steps [3]float64
+	midnight := 0.0
+	for i, row := range []int32{k.nearest(0), k.nearest(f.steps - 1), int32(like)} {
+		s, ok := c.parts[0].stamp(f.Table.Cell(int(row), c.parts[0].column), c.order)
+		if !ok {
+			return nil
+		}
+		day := math.Round(f.times[row] + float64(f.offsets[row]) - s.Seconds)
+		if i == 0 {
+			midnight = day
+		}
+		seconds[i], steps[i] = day-midnight+s.Seconds, math.Round(f.Timeline.Position(f.times[row]))
+	}
+	pace := (seconds[1] - seconds[0]) / (steps[1] - steps[0])
+	at := func(step float64) float64 { return seconds[0] + (step-steps[0])*pace }
+	if seconds[0] == math.Trunc(seconds[0]) && pace == math.Trunc(pace) || !(math.Abs(at(steps[2])-seconds[2]) < 2e-9) || math.Abs(at(float64(step))+midnight-f.Timeline.At(step)-float64(f.offsets[like])) > 0.1*pace {
+		return nil
+	}
+	// The nearest row gives the fraction, which a long record's seconds would blur.
+	own, _ := c.parts[0].stamp(f.Table.Cell(like, c.parts[0].column), c.order)
+	exact := math.Round((own.Seconds+math.Mod((float64(step)-steps[2])*pace, calendar.Day))*1e9) / 1e9
+	return new(math.Mod(exact+calendar.Day, calendar.Day))
 }
 
 // needsLabels reports whether the steps are finer than the table's column of dates can show.

@@ -51,10 +51,11 @@ func (f *Frame) stepCells(k *track, step int, cells []string) {
 		}
 	}
 	like := int(k.nearest(step))
-	if f.HasTime() && (step >= f.steps || k.at[step] < 0 || f.isAveraged && f.times[like] != f.Timeline.At(step)) {
+	isAdded := step >= f.steps || k.at[step] < 0
+	if f.HasTime() && (isAdded || f.isAveraged && f.times[like] != f.Timeline.At(step)) {
 		f.spellTimes(step, like, cells)
 	}
-	if f.isRelabelled {
+	if f.isRelabelled && (isAdded || f.isAveraged) {
 		cells[f.clocks[0].parts[0].column] = f.Timeline.Label(step)
 	}
 }
@@ -105,11 +106,11 @@ func (f *Frame) FilledHeader() []string {
 func (f *Frame) FilledColumns() []table.Column {
 	var w *filling
 	header := f.FilledHeader()
-	types := make([][]table.Type, len(header))
+	types := make([][]table.Column, len(header))
 	w = f.filling(func(cells ...string) {
 		for i, column := range w.kept {
 			if _, isNumber := table.ParsePlain(cells[i]); cells[i] != "" && (!isNumber || f.Columns[column].Role != Variable) {
-				types[i] = slices.DeleteFunc(types[i], func(y table.Type) bool { return !y.Holds(cells[i]) })
+				types[i] = slices.DeleteFunc(types[i], func(c table.Column) bool { return !c.Holds(cells[i]) })
 			}
 		}
 	})
@@ -118,26 +119,35 @@ func (f *Frame) FilledColumns() []table.Column {
 	}
 	for i, column := range w.measurements {
 		number := f.likelyTypes(column)[:1]
-		copy(types[len(w.kept)+4*i:], [][]table.Type{number, number, number, {table.Whole}})
+		copy(types[len(w.kept)+4*i:], [][]table.Column{number, number, number, {{Type: table.Whole}}})
 	}
 	_ = w.writeRows(func(int) ([]record.Fill, error) { return nil, nil }) // Only fills can fail.
 	columns := make([]table.Column, len(header))
 	for i, name := range header {
-		columns[i] = table.Column{Name: name, Type: types[i][0]}
+		columns[i] = types[i][0]
+		columns[i].Name = name
 	}
 	return columns
 }
 
 // likelyTypes lists the types that a column may get, narrowest first.
-func (f *Frame) likelyTypes(column int) []table.Type {
+func (f *Frame) likelyTypes(column int) (types []table.Column) {
+	kinds := []table.Type{table.Whole, table.Number, table.Boolean, table.Date, table.Time, table.TimeUTC}
 	isTyped := column < len(f.Table.Types)
 	switch role := f.Columns[column].Role; {
-	case role == Variable && (!isTyped || f.Table.Types[column] != table.Single):
-		return []table.Type{table.Number, table.Text}
+	case role == Variable && isTyped && f.Table.Types[column].Type == table.Single:
+		kinds = []table.Type{table.Single}
+	case role == Variable:
+		kinds = []table.Type{table.Number}
+	case isTyped && f.isAveraged && role.isTime():
+		kinds = []table.Type{f.Table.Types[column].Type} // The steps need not be the file's own periods.
 	case isTyped:
-		return []table.Type{f.Table.Types[column], table.Text}
+		return []table.Column{f.Table.Types[column], {Type: table.Text}}
 	}
-	return []table.Type{table.Whole, table.Number, table.Boolean, table.Date, table.Time, table.TimeUTC, table.Text}
+	for _, kind := range append(kinds, table.Text) {
+		types = append(types, table.Column{Type: kind})
+	}
+	return types
 }
 
 // WriteFilled gives write each row under [Frame.FilledHeader]: one for every step, of every site

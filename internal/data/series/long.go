@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"sda/internal/advice"
 )
@@ -27,7 +28,17 @@ func (r *reader) label(row, column int) string {
 			return strconv.FormatFloat(v, 'f', -1, 64)
 		}
 	}
-	return cell
+	return withPlainBlanks(cell)
+}
+
+// withPlainBlanks replaces the blanks that only look like the ordinary one, such as a no-break space.
+func withPlainBlanks(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Zs, r) {
+			return ' '
+		}
+		return r
+	}, text)
 }
 
 // refine splits groups by a column. It fails if that makes too many.

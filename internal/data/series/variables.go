@@ -122,7 +122,7 @@ func (r *reader) matchVariables(all []source) ([]source, error) {
 		if !r.IsLong() {
 			column = r.columnOf(name)
 		}
-		if i := slices.IndexFunc(all, func(s source) bool { return s.name == name || s.column == column }); i >= 0 {
+		if i := slices.IndexFunc(all, func(s source) bool { return withPlainBlanks(s.name) == withPlainBlanks(name) || s.column == column }); i >= 0 {
 			sources = append(sources, all[i])
 			sources[len(sources)-1].name, all = name, slices.Delete(all, i, i+1)
 		} else {

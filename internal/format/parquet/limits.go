@@ -37,31 +37,45 @@ func checkSize(file *format.FileMetaData, data []byte, columns int) error {
 	unpacked, values := int64(0), int64(0)
 	for _, group := range file.RowGroups {
 		for _, chunk := range group.Columns {
-			from, size := chunk.MetaData.DataPageOffset, chunk.MetaData.TotalCompressedSize
-			if chunk.MetaData.DictionaryPageOffset != 0 {
-				from = chunk.MetaData.DictionaryPageOffset
-			}
-			if from < 0 || size < 0 || from > int64(len(data)) || size > int64(len(data))-from {
-				return fmt.Errorf("%w: a column lies outside it", errDamaged)
-			}
-			for pages := data[from : from+size]; len(pages) > 0; {
-				var header format.PageHeader
-				reader := new(thrift.CompactProtocol).NewReaderFromBytes(pages)
-				if err := thrift.NewDecoder(reader).Decode(&header); err != nil {
-					return fmt.Errorf("%w: %w", errDamaged, err)
-				}
-				pages = pages[reader.BytesRead():]
-				if header.CompressedPageSize < 0 || int(header.CompressedPageSize) > len(pages) || header.UncompressedPageSize < 0 {
-					return fmt.Errorf("%w: a page lies outside its column", errDamaged)
-				}
-				pages = pages[header.CompressedPageSize:]
+			err := eachPage(&chunk.MetaData, data, func(header format.PageHeader, _ []byte) error {
 				unpacked += int64(header.UncompressedPageSize)
 				values += int64(max(0, header.DataPageHeader.V.NumValues, header.DataPageHeaderV2.V.NumValues, header.DictionaryPageHeader.V.NumValues))
 				if unpacked > mostUnpacked || values > 2*limits.Cells {
 					return tooLarge
 				}
+				return nil
+			})
+			if err != nil {
+				return err
 			}
 		}
+	}
+	return nil
+}
+
+// eachPage visits the pages of a column's chunk, which are still packed.
+func eachPage(chunk *format.ColumnMetaData, data []byte, visit func(header format.PageHeader, page []byte) error) error {
+	from, size := chunk.DataPageOffset, chunk.TotalCompressedSize
+	if chunk.DictionaryPageOffset != 0 {
+		from = chunk.DictionaryPageOffset
+	}
+	if from < 0 || size < 0 || from > int64(len(data)) || size > int64(len(data))-from {
+		return fmt.Errorf("%w: a column lies outside it", errDamaged)
+	}
+	for pages := data[from : from+size]; len(pages) > 0; {
+		var header format.PageHeader
+		reader := new(thrift.CompactProtocol).NewReaderFromBytes(pages)
+		if err := thrift.NewDecoder(reader).Decode(&header); err != nil {
+			return fmt.Errorf("%w: %w", errDamaged, err)
+		}
+		pages = pages[reader.BytesRead():]
+		if header.CompressedPageSize < 0 || int(header.CompressedPageSize) > len(pages) || header.UncompressedPageSize < 0 {
+			return fmt.Errorf("%w: a page lies outside its column", errDamaged)
+		}
+		if err := visit(header, pages[:header.CompressedPageSize]); err != nil {
+			return err
+		}
+		pages = pages[header.CompressedPageSize:]
 	}
 	return nil
 }

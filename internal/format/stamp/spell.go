@@ -14,6 +14,8 @@ import (
 type Style struct {
 	bare, padded [parts]bool
 	months       [13]string
+	// hasFraction says that some stamp has a fraction of a second, which others may leave out.
+	hasFraction bool
 }
 
 // Learn takes note of a stamp of the column.
@@ -21,6 +23,7 @@ func (y *Style) Learn(s Stamp) {
 	for _, f := range s.fields[:s.count] {
 		y.bare[f.part] = y.bare[f.part] || f.width() == 1
 		y.padded[f.part] = y.padded[f.part] || s.text[f.from] == '0' && f.width() > 1
+		y.hasFraction = y.hasFraction || f.part == fraction
 		if f.part == monthName {
 			y.months[s.Month] = s.text[f.from:f.to]
 		}
@@ -32,8 +35,9 @@ func (y *Style) Learn(s Stamp) {
 func (y *Style) Spell(like Stamp, fullYear, monthNumber, dayNumber int, seconds float64) string {
 	fields := like.fields[:like.count]
 	slices.SortFunc(fields, func(a, b field) int { return int(a.from) - int(b.from) })
-	micro := int(math.Round(seconds * 1e6))
-	whole := micro / 1e6
+	nanos := int(math.Round(seconds * 1e9))
+	whole, decimals := nanos/1e9, strings.TrimRight(fmt.Sprintf("%09d", nanos%1e9), "0")
+	hasFraction := slices.ContainsFunc(fields, func(f field) bool { return f.part == fraction })
 	numbers := [...]int{fullYear, monthNumber, dayNumber, whole / 3600, whole / 60 % 60, whole % 60}
 	if slices.ContainsFunc(fields, func(f field) bool { return f.part == halfDay }) {
 		numbers[hour] = (numbers[hour]+11)%12 + 1
@@ -48,8 +52,7 @@ func (y *Style) Spell(like Stamp, fullYear, monthNumber, dayNumber int, seconds 
 		case year:
 			out.WriteString(fmt.Sprintf("%04d", fullYear%10000)[4-len(old):])
 		case fraction:
-			digits := fmt.Sprintf("%06d", micro%1e6) + strings.Repeat("0", len(old))
-			out.WriteString(digits[:max(len(old), len(strings.TrimRight(digits, "0")))])
+			out.WriteString(decimals + strings.Repeat("0", max(0, len(old)-len(decimals))))
 		case monthName:
 			out.WriteString(y.monthName(monthNumber, old, like.Month))
 		case quarter:
@@ -66,6 +69,9 @@ func (y *Style) Spell(like Stamp, fullYear, monthNumber, dayNumber int, seconds 
 				out.WriteByte('0')
 			}
 			out.WriteString(strconv.Itoa(numbers[f.part]))
+		}
+		if f.part == second && y.hasFraction && !hasFraction && decimals != "" {
+			out.WriteString("." + decimals)
 		}
 	}
 	out.WriteString(like.text[end:])

@@ -26,6 +26,8 @@ const (
 type Column struct {
 	Name string
 	Type Type
+	// Native is empty, or the name of a narrower type that the column had in a Parquet file, and gets again in one.
+	Native string
 }
 
 // layout returns the spelling of a type of time, as package time describes it.
@@ -67,6 +69,21 @@ func (y Type) Holds(cell string) bool {
 		isWhole := !strings.ContainsAny(digits, ".eE")
 		return ok && (y != Whole || isWhole) && (!isWhole || len(digits) <= 15 && (len(digits) == 1 || digits[0] != '0'))
 	}
-	_, ok := y.Parse(cell)
-	return ok
+	t, ok := y.Parse(cell)
+	return ok && t.Nanosecond()%1000 == 0
 }
+
+// Holds is like [Type.Holds], but allows what the column's native type may have: long whole numbers, and nanoseconds.
+func (c Column) Holds(cell string) bool {
+	switch {
+	case c.Native != "" && c.Type == Whole:
+		return strings.Trim(strings.TrimPrefix(cell, "-"), "0123456789") == ""
+	case c.Native != "" && (c.Type == Time || c.Type == TimeUTC):
+		_, ok := c.Type.Parse(cell)
+		return ok
+	}
+	return c.Type.Holds(cell)
+}
+
+// IsDuration reports whether the file says that the column's numbers are lengths of time.
+func (c Column) IsDuration() bool { return strings.HasPrefix(c.Native, "timedelta") }

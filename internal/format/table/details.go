@@ -51,9 +51,12 @@ func (t *Table) Step(row int) int {
 // WithFirstColumn returns the table with a further column before its own.
 func (t *Table) WithFirstColumn(name string, cell func(row int) string) (*Table, error) {
 	wider := *t
-	wider.Header, wider.Added, wider.sheet, wider.votes, wider.Types = slices.Concat([]string{name}, t.Header), t.Added+1, &Sheet{}, nil, nil
+	wider.Header, wider.Added, wider.sheet, wider.votes = slices.Concat([]string{name}, t.Header), t.Added+1, &Sheet{}, nil
 	if len(t.Units) > 0 {
 		wider.Units = slices.Concat([]string{""}, t.Units)
+	}
+	if len(t.Types) > 0 {
+		wider.Types = slices.Concat([]Column{{}}, t.Types)
 	}
 	var cells []string
 	for row, own := range t.rows {

@@ -28,15 +28,19 @@ func Join(tables []*Table, fileColumn string) (*Table, error) {
 			return nil, err
 		}
 		for column, kind := range t.Types {
-			isMixed = isMixed || kind != all.Types[places[i][column]]
+			if own := &all.Types[places[i][column]]; kind != *own {
+				isMixed, own.Native = isMixed || kind.Type != own.Type, ""
+			}
 		}
 		all.Notes, all.doubtful = append(all.Notes, t.Notes...), cmp.Or(all.doubtful, t.doubtful)
 	}
 	if fileColumn != "" {
-		all.Header, all.Types = append(all.Header, fileColumn), append(all.Types, Text)
+		all.Header, all.Types = append(all.Header, fileColumn), append(all.Types, Column{})
 	}
 	if isMixed || slices.ContainsFunc(tables, func(t *Table) bool { return len(t.Types) == 0 }) {
 		all.Types = nil
+	} else if !slices.ContainsFunc(tables, func(t *Table) bool { return !slices.Equal(t.Header, first.Header) }) {
+		all.Pandas = first.Pandas
 	}
 	labels := labelsOf(tables)
 	for i, t := range tables {
@@ -66,7 +70,7 @@ func (t *Table) addColumns(other *Table) (places []int, err error) {
 				}
 			}
 		}
-		unit, kind := "", Text
+		unit, kind := "", Column{}
 		if column < len(other.Units) {
 			unit = other.Units[column]
 		}

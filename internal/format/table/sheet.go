@@ -34,6 +34,9 @@ func (s *Sheet) Add(line int, cells ...string) error {
 	return nil
 }
 
+// ErrTooMuchText is for a format that stores repeated text once, so that a small file may stand for any amount of it.
+var ErrTooMuchText = fmt.Errorf("its text is past the limit of %d MiB for a table once it is unpacked", limits.TextBytes>>20)
+
 // cell is empty past the end of the row.
 func (s *Sheet) cell(row extent, column int) string {
 	if column >= int(row.count) {

@@ -51,8 +51,8 @@ type Table struct {
 	HeaderLine int
 	// Units is empty, or the row of units under the header.
 	Units []string
-	// Types is empty, or the types that the file gave its columns.
-	Types []Type
+	// Types is empty, or has the types that the file gave its columns.
+	Types []Column
 	// Pandas is what pandas noted in a Parquet file of its index, its zones and its types.
 	Pandas string
 	// Blank lists the lines under the header that have a row's cells, all empty.
@@ -119,7 +119,7 @@ func FromSheet(name string, sheet *Sheet, options Options) (*Table, error) {
 func FromColumns(name string, columns []Column, sheet *Sheet, options Options) *Table {
 	t := &Table{Name: name, HeaderLine: 1, sheet: sheet, rows: sheet.rows, options: options}
 	for _, c := range columns {
-		t.Header, t.Types = append(t.Header, c.Name), append(t.Types, c.Type)
+		t.Header, t.Types = append(t.Header, c.Name), append(t.Types, Column{Type: c.Type, Native: c.Native})
 	}
 	return t
 }

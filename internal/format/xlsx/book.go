@@ -23,22 +23,25 @@ type book struct {
 	parts  map[string]*zip.File
 	sheets []sheetEntry
 	// texts holds the strings that cells refer to by number.
-	texts []string
-	// isDate marks the styles of dates. A date is a number of days since epoch, which only its style tells from any other number.
-	isDate []bool
-	epoch  time.Time
+	texts  []string
+	styles []display
+	// epoch is the day from which dates are counted.
+	epoch time.Time
 	// unpacked counts the bytes read so far.
 	unpacked uint64
 }
 
-type sheetEntry struct{ name, part string }
+type sheetEntry struct {
+	name, part string
+	isHidden   bool
+}
 
 func openBook(data []byte) (*book, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, err
 	}
-	b := &book{parts: map[string]*zip.File{}, epoch: time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)}
+	b := &book{parts: map[string]*zip.File{}, epoch: epoch1900}
 	for _, f := range archive.File {
 		b.parts[partName(f.Name)] = f
 	}
@@ -56,10 +59,11 @@ func openBook(data []byte) (*book, error) {
 	}
 	err = b.scan("xl/workbook.xml", func(e xml.StartElement) error {
 		if flag := attribute(e, "date1904"); flag == "1" || flag == "true" {
-			b.epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+			b.epoch = epoch1904
 		}
 		if e.Name.Local == "sheet" {
-			b.sheets = append(b.sheets, sheetEntry{attribute(e, "name"), targets[attribute(e, "id")]})
+			state := attribute(e, "state")
+			b.sheets = append(b.sheets, sheetEntry{attribute(e, "name"), targets[attribute(e, "id")], state == "hidden" || state == "veryHidden"})
 		}
 		return nil
 	}, nil)
@@ -162,39 +166,22 @@ func (b *book) readStyles(part string) error {
 	if part == "" {
 		return nil
 	}
-	custom, isCellStyle := map[string]bool{}, false
+	custom, isCellStyle := map[string]display{}, false
 	return b.scan(part, func(e xml.StartElement) error {
 		switch id := attribute(e, "numFmtId"); e.Name.Local {
 		case "numFmt":
-			custom[id] = showsDate(attribute(e, "formatCode"))
+			custom[id] = displayOf(attribute(e, "formatCode"))
 		case "cellXfs", "cellStyleXfs":
 			isCellStyle = e.Name.Local == "cellXfs"
 		case "xf":
-			isDate, isCustom := custom[id]
-			if n, _ := strconv.Atoi(id); !isCustom { // The standard reserves these ranges for dates and times.
-				isDate = n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58
+			shown, isCustom := custom[id]
+			if n, _ := strconv.Atoi(id); !isCustom {
+				shown = standardDisplay(n)
 			}
 			if isCellStyle {
-				b.isDate = append(b.isDate, isDate)
+				b.styles = append(b.styles, shown)
 			}
 		}
 		return nil
 	}, nil)
-}
-
-// showsDate reports whether a number format has a year, a day or an hour outside its quotes, brackets and escapes.
-func showsDate(format string) bool {
-	for i := 0; i < len(format); i++ {
-		switch format[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += 1 + strings.IndexByte(format[i+1:]+`"`, '"')
-		case '[':
-			i += strings.IndexByte(format[i:]+"]", ']')
-		case 'y', 'd', 'h', 'Y', 'D', 'H':
-			return !strings.EqualFold(format, "Standard")
-		}
-	}
-	return false
 }

@@ -1,18 +1,19 @@
 // Package xlsx reads and writes the tables of Excel workbooks.
 //
-// Sheets are read here as a stream. The library that writes them only tells a date from
-// a number once it holds the whole sheet, at some 500 bytes a cell.
+// Both are done here, as streams. The usual library, excelize, only tells a date from a number once it holds
+// the whole sheet, at some 500 bytes a cell, and writes no more than 15 digits, which changes measured values.
 package xlsx
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"sda/internal/advice"
 	"sda/internal/format/table"
 )
 
-// Read returns the table on the named sheet or, if sheet is empty, on the one with most cells.
+// Read returns the table on the named sheet or, if sheet is empty, on the visible one with most cells.
 func Read(name string, data []byte, sheet string, options table.Options) (*table.Table, error) {
 	b, err := openBook(data)
 	if err != nil {
@@ -38,15 +39,17 @@ func Read(name string, data []byte, sheet string, options table.Options) (*table
 	}
 	t, err := table.FromSheet(name, rows, options)
 	if err == nil && sheet == "" && len(b.sheets) > 1 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%s: read the largest sheet, %q; %s chooses another", name, chosen.name, advice.Setting("sheet")))
+		t.Notes = append(t.Notes, fmt.Sprintf("%s: read the largest visible sheet, %q; %s chooses another", name, chosen.name, advice.Setting("sheet")))
 	}
 	return t, err
 }
 
 func (b *book) choose(wanted string) (chosen *worksheet, err error) {
 	var names []string
+	hasVisible := slices.ContainsFunc(b.sheets, func(entry sheetEntry) bool { return !entry.isHidden })
 	for _, entry := range b.sheets {
-		if names = append(names, entry.name); wanted != "" && !strings.EqualFold(entry.name, wanted) {
+		names = append(names, entry.name)
+		if wanted != "" && !strings.EqualFold(entry.name, wanted) || wanted == "" && entry.isHidden && hasVisible {
 			continue
 		}
 		s, err := b.readSheet(entry)
