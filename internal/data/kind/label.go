@@ -3,9 +3,9 @@ package kind
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"sda/engine/state"
+	"sda/internal/data/words"
 )
 
 // label is a measurement's name and unit, in lower case.
@@ -16,20 +16,7 @@ type label struct {
 
 func labelOf(layout state.Layout, v int) (l label) {
 	name := layout.Variables[v]
-	var words strings.Builder
-	lowers := 0 // The small letters in a row, after two of which a capital begins a word.
-	for _, r := range name {
-		if !unicode.IsLetter(r) || unicode.IsUpper(r) && lowers >= 2 {
-			words.WriteByte(' ')
-		}
-		if lowers++; !unicode.IsLower(r) {
-			lowers = 0
-		}
-		if unicode.IsLetter(r) {
-			words.WriteRune(unicode.ToLower(r))
-		}
-	}
-	l.words = " " + strings.Join(strings.Fields(words.String()), " ") + " "
+	l.words = " " + strings.Join(words.Letters(name), " ") + " "
 	open, end := strings.LastIndexAny(name, "(["), strings.LastIndexAny(name, ")]")
 	switch {
 	case len(layout.Units) > 0 && layout.Units[v] != "":

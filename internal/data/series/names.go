@@ -3,22 +3,14 @@ package series
 import (
 	"slices"
 	"strings"
-	"unicode"
 
+	"sda/internal/data/words"
 	"sda/internal/format/table"
 )
 
 // This file holds what the names of columns say of their roles.
 
-// among reports whether a word is in a list that blanks part.
-func among(word, list string) bool {
-	for other := range strings.SplitSeq(list, " ") {
-		if other == word && word != "" {
-			return true
-		}
-	}
-	return false
-}
+func among(word, list string) bool { return words.Among(word, list) }
 
 // withoutUnit cuts a name at its first bracket.
 func withoutUnit(name string) string {
@@ -50,23 +42,10 @@ func bareTime(name string) string {
 	return name
 }
 
-// wordsOf returns the words of a name in lower case, without digits or a unit in brackets. A capital may start a word.
-func wordsOf(name string) []string {
-	var spaced strings.Builder
-	last := ' '
-	for _, r := range withoutUnit(name) {
-		if unicode.IsLower(last) && unicode.IsUpper(r) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		last = r
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) })
-}
+// wordsOf returns the words of a name, without digits or a unit in brackets.
+func wordsOf(name string) []string { return words.Letters(withoutUnit(name)) }
 
-func hasWord(name, list string) bool {
-	return slices.ContainsFunc(wordsOf(name), func(word string) bool { return among(word, list) })
-}
+func hasWord(name, list string) bool { return words.AnyAmong(wordsOf(name), list) }
 
 // namesTime reports whether a name is that of a column with the role of a time, or of a part of one.
 func namesTime(name string, role Role) bool {
