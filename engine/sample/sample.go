@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 
 	"sda/engine/graph"
@@ -145,8 +146,11 @@ func (p *posterior) checkRange(ensemble tensor.Dense, from, to int) error {
 	size, cells := m.Layout.Size(), m.Layout.Cells()
 	for member := from; member < to; member++ {
 		for i, value := range ensemble.At(member).Data {
-			v := i % size / cells
-			if z := (float64(value) - m.Mean[v]) / m.Std[v]; !(z > -farthest && z < farthest) {
+			v, w := i%size/cells, float64(value)
+			if m.IsLogarithm(v) {
+				w = math.Log(w)
+			}
+			if z := (w - m.Mean[v]) / m.Std[v]; !(z > -farthest && z < farthest) {
 				return fmt.Errorf("%w at step %d of member %d: the observations may be in other units than the model, "+
 					"or fit no plausible trajectory; try a larger std or more levels", ErrDiverged, i/size, member)
 			}

@@ -41,6 +41,8 @@ type Options struct {
 	// StdIsDefault says that nobody asked for Std. A list, which has a column for
 	// its noise, must then fill it.
 	StdIsDefault bool
+	// IsPattern says that only the places and the noise matter, so that a list may come without any values.
+	IsPattern bool
 	// Start, if not empty, is the date of step 0 where the file gives none.
 	Start string
 	// Period, if not nil, keeps only the stations' readings from one instant up to another.

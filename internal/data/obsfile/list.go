@@ -108,8 +108,11 @@ func (f *File) readList(t *table.Table, o Options) error {
 	steps, xs, ys := f.steps(l, o), l.wholes("x"), l.wholes("y")
 	operators, values, stds, variable := l.operators(), l.numbers("value"), l.numbers("std"), t.Find("variable")
 	mask, skipped := f.Source.Mask(o.Layout.Size()), 0
+	isUnmeasured := o.IsPattern && !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 	for i := range t.Len() {
-		if math.IsNaN(values[i]) {
+		if math.IsNaN(values[i]) && isUnmeasured {
+			values[i] = 0
+		} else if math.IsNaN(values[i]) {
 			skipped++
 			continue
 		}
@@ -185,7 +188,7 @@ func whole(v float64) int { return int(orZero(v)) }
 func (f *File) checkHeader(l *list, o Options) error {
 	t, required := l.Table, []string{"step", "variable", "value", "std"}
 	for _, name := range required {
-		isReplaced := name == "step" && f.Timeline.Dated() && t.Find("time", "date") >= 0 || name == "std" && len(o.Std) > 0
+		isReplaced := name == "step" && f.Timeline.Dated() && t.Find("time", "date") >= 0 || name == "std" && len(o.Std) > 0 || name == "value" && o.IsPattern
 		if t.Find(name) < 0 && !isReplaced {
 			return fmt.Errorf("%s:%d: the column %q is missing; the header needs step, variable, value and std, and has %s",
 				t.Name, max(1, t.HeaderLine), name, series.Quote(t.Header))

@@ -226,6 +226,7 @@ func (p *placer) variableOf(point Point) (variable int, between float64, ok bool
 		}
 		return variable, 0, ok, nil
 	}
+	field = field.WithoutEmpty()
 	at := slices.IndexFunc(field.Layers, func(a grid.Axis) bool { return a.Len() == field.Len() && len(a.Values) > 0 })
 	if field.Len() == 1 {
 		level := p.shallowest
