@@ -1,7 +1,7 @@
 // Package dataset turns users' files into trajectories, and ensembles into files.
 //
 // It is the one place that knows every format: tables, workbooks, NumPy arrays,
-// NetCDF and Zarr. The page uses the lighter packages beneath it.
+// NetCDF, Zarr and GeoTIFF. The page uses the lighter packages beneath it.
 package dataset
 
 import (
@@ -188,6 +188,7 @@ const (
 	workbookFormat
 	arrayFormat
 	archiveFormat
+	// netcdfFormat also stands for Zarr and GeoTIFF, which are read as NetCDF is.
 	netcdfFormat
 )
 
@@ -211,17 +212,25 @@ func (o Options) formatOf(path string) format {
 	if f, ok := known[extensionOf(path)]; ok {
 		return f
 	}
-	if arrayfile.Recognises(o.FS, path) {
+	if o.isRaster(path) || arrayfile.Recognises(o.FS, path) {
 		return netcdfFormat
 	}
-	if r, _, closer, err := o.openAt(path); err == nil {
-		defer closer.Close()
-		var magic [4]byte
-		if _, _ = r.ReadAt(magic[:], 0); string(magic[:]) == "\x93NUM" {
-			return arrayFormat
-		}
+	if string(o.magicOf(path)) == "\x93NUM" {
+		return arrayFormat
 	}
 	return textFormat
+}
+
+// magicOf returns the first four bytes of a regular file, or fewer if it has not so many or cannot be read.
+func (o Options) magicOf(path string) []byte {
+	r, _, closer, err := o.openAt(path)
+	if err != nil {
+		return nil
+	}
+	defer closer.Close()
+	magic := make([]byte, 4)
+	n, _ := r.ReadAt(magic, 0)
+	return magic[:n]
 }
 
 func extensionOf(path string) string { return strings.ToLower(filepath.Ext(filepath.Clean(path))) }

@@ -17,7 +17,7 @@ func (o Options) gridOptions() gridfile.Options {
 	return gridfile.Options{
 		Selection: o.Select, Variables: o.Series.Variables, Time: o.Series.Time, Spacing: o.Series.Spacing, Missing: o.Table.Missing,
 		OneRun: o.Join, KeepEmpty: o.keepEmpty, Known: o.Known,
-		Open: func(path string) (*labelled.File, error) { return arrayfile.Open(o.FS, path) },
+		Open: func(path string) (*labelled.File, error) { return arrayfile.Open(o.FS, path) }, OpenRaster: o.openRaster,
 	}
 }
 
@@ -85,16 +85,26 @@ func fromRecord(r *gridfile.Record) *Dataset {
 type gridWriter struct{ record *gridfile.Record }
 
 func (g gridWriter) Check(name string) error {
+	_, notRaster := g.record.RasterPlace()
 	switch isSeries := len(g.record.Layout.Grid) == 0; {
+	case isRasterName(name) && notRaster != nil:
+		return fmt.Errorf("%s: %w; name it .nc or .zarr", name, notRaster)
+	case isRasterName(name):
+		return nil
 	case slices.Contains([]string{".nc", ".nc4", ".cdf", ".zarr"}, extensionOf(name)), isSeries && (Output{Path: name}).IsTable():
 		return nil
 	case isSeries:
 		return fmt.Errorf("%s: a filled series is written as .nc, .zarr, .csv, .tsv or .xlsx", name)
+	case notRaster == nil:
+		return fmt.Errorf("%s: a filled GeoTIFF is written as .tif, .nc or .zarr", name)
 	}
 	return fmt.Errorf("%s: a filled grid is written as .nc or .zarr", name)
 }
 
 func (g gridWriter) Write(w io.Writer, name string, fills record.Fills) error {
+	if isRasterName(name) {
+		return g.writeRaster(w, fills, "")
+	}
 	if out := (Output{Path: name}); out.IsTable() {
 		return out.encodeRows(w, func(rows result.RowWriter) error { return g.record.Rows(rows.Write, fills) })
 	}

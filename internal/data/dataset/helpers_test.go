@@ -42,6 +42,9 @@ func TestAVariableOnAnotherGridInformsTheGappyOne(t *testing.T) {
 	celsius := netCDF(t, days("0 1 2"), "float y y | units=degrees_north | 49 53", "float x x | units=degrees_east | -3 1", "float sst time y x | units=degC | 0")
 	expect(t, helped(joined(Options{Known: &Known{Layout: d.Layout, Source: d.Source}}, cloudy(t), celsius)), "[chl sst] [3 2] 1 [273.1 273.1 ")
 
+	// A product's other fields are not measurements, but those of other files are.
+	product := netCDF(t, days("0 1 2"), "float y y | units=degrees_north | 49 53", "float x x | units=degrees_east | -3 1", "float analysed_sst time y x || 7", "float ice time y x || 0")
+	expect(t, helped(joined(Options{}, product, cloudy(t))), "[chl analysed_sst] [3 2] 1")
 	inOneFile := cloudy(t, "float y y | units=degrees_north | 49 51 53 55", "float x x | units=degrees_east | -3 1", "float sst time y x || 7")
 	expect(t, helped(joined(Options{}, inOneFile)), "[chl sst] [3 2] 1 [7 7 7 7 7 7] [7")
 	elsewhere := netCDF(t, days("0 1 2"), "float y y | units=degrees_north | 0 4", "float x x | units=degrees_east | -3 1", "float sst time y x || 7")

@@ -1,4 +1,4 @@
-// Package gridfile gives meaning to NetCDF files and Zarr stores, by the CF
+// Package gridfile gives meaning to NetCDF files, Zarr stores and GeoTIFFs, by the CF
 // conventions and by the habits of the centres that publish them.
 //
 // [Read] goes through four stages. It scans each file's header, as a piece. It joins
@@ -11,6 +11,7 @@ package gridfile
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -20,6 +21,7 @@ import (
 	"sda/internal/data/calendar"
 	"sda/internal/data/grid"
 	"sda/internal/data/series"
+	"sda/internal/format/geotiff"
 	"sda/internal/format/labelled"
 )
 
@@ -31,6 +33,8 @@ type Options struct {
 	Selection
 	// Open opens a file, which may happen several times. Its errors name the file.
 	Open func(path string) (*labelled.File, error)
+	// OpenRaster, if not nil, is tried first, and returns no image unless the file is a GeoTIFF.
+	OpenRaster func(path string) (*geotiff.Image, io.Closer, error)
 	// Variables, if not empty, names the variables to read.
 	Variables []string
 	// Time, if not empty, names the dimension of the steps.
@@ -91,6 +95,8 @@ type Record struct {
 	isSample bool
 	pieces   []*piece
 	columns  []*column
+	// rasters describes the files that are GeoTIFFs, by path.
+	rasters map[string]*raster
 	// fields are the columns that make up the states.
 	fields []*field
 	// axes are all the dimensions but time. Among them, plane has those of the grid

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"sda/internal/data/record"
+	"sda/internal/format/labelled"
 )
 
 // A role is what a variable is for.
@@ -41,6 +42,19 @@ var products = []struct{ signs, subjects string }{
 	{"chlor_a total_nobs", "chlor_a"}, // ESA's Ocean Colour CCI
 }
 
+// subjectsOf returns those of a file that is one of the products, and otherwise "".
+func subjectsOf(f *labelled.File) string {
+	lacks := func(name string) bool {
+		return !slices.ContainsFunc(f.Variables, func(v labelled.Variable) bool { return isAmong(v.Name, name) })
+	}
+	for _, product := range products {
+		if !slices.ContainsFunc(strings.Fields(product.signs), lacks) {
+			return product.subjects
+		}
+	}
+	return ""
+}
+
 // A cast is the variables of some files, and how they stand to each other.
 type cast struct {
 	all   []*variable
@@ -49,20 +63,10 @@ type cast struct {
 	parents map[*variable]*variable
 	// ancillary marks the names that some variable lists among its ancillary ones.
 	ancillary map[string]bool
-	// subjects is empty unless the files are those of one of the products.
-	subjects string
 }
 
 func newCast(all []*variable) *cast {
 	c := &cast{all: all, roles: map[*variable]role{}, parents: map[*variable]*variable{}, ancillary: map[string]bool{}}
-	lacks := func(name string) bool {
-		return !slices.ContainsFunc(all, func(v *variable) bool { return isAmong(v.Name, name) })
-	}
-	for _, product := range slices.Backward(products) {
-		if !slices.ContainsFunc(strings.Fields(product.signs), lacks) {
-			c.subjects = product.subjects
-		}
-	}
 	for _, v := range all {
 		for _, name := range v.ancillaries() {
 			c.ancillary[name] = name != baseName(v.Name) || c.ancillary[name]
@@ -93,7 +97,7 @@ func (c *cast) roleOf(v *variable) role {
 		hasWord(v.Name, "pixels covariance gdop hdop dop dopx dopy") || strings.HasPrefix(modifier, "platform_"),
 		hasWord(v.Name, "count num number n nb") && (isDerived || hasWord(v.Name+" "+textOf(v.Variable, "long_name"), countedReadings)),
 		isDerived && hasWord(v.Name, "std sd stdev stddev deviation variance q05 q50 q95"),
-		c.ancillary[baseName(v.Name)], c.subjects != "" && !isAmong(v.Name, c.subjects):
+		c.ancillary[baseName(v.Name)], v.subjects != "" && !isAmong(v.Name, v.subjects):
 		return aside
 	}
 	return measurement
@@ -123,6 +127,7 @@ func (c *cast) companionsOf(v *variable, wanted role) []*variable {
 	for _, other := range c.all {
 		switch parent := c.parents[other]; {
 		case !other.isTimed || other.isCoordinate || !other.Type.IsNumeric() || other.Err != nil:
+		case other.subjects != v.subjects && parent != v: // It belongs to another product.
 		case c.roles[other] == measurement:
 			isSubject = isSubject && textOf(other.Variable, "units") == textOf(v.Variable, "units")
 		case c.roles[other] != wanted || other == v:

@@ -34,6 +34,8 @@ type variable struct {
 	// isTimed is also set for the maps in a file that holds one time.
 	isTimed      bool
 	isCoordinate bool
+	// subjects is empty unless its file is one of the known products.
+	subjects string
 	// scalars are the level or the position that scalar coordinates give it.
 	scalars []grid.Axis
 	mesh    *grid.Mesh
@@ -76,6 +78,7 @@ func shared[T any](known map[string]*T, name string, item *T) *T {
 // scan reads the headers, and puts the pieces in order of time.
 func (r *Record) scan() error {
 	paths := r.paths
+	r.rasters = map[string]*raster{}
 	s := scanner{map[string]*variable{}, map[string]*dimension{}, map[[2]string]*grid.Mesh{}}
 	for _, path := range paths {
 		f, err := r.open(path)
@@ -86,7 +89,11 @@ func (r *Record) scan() error {
 		if f.Stored != nil {
 			p.stored = f.Stored()
 		}
-		if p.timing, err = readTiming(f, path, r.options.Time); err == nil {
+		named := r.options.Time
+		if r.rasters[path] != nil { // The name has been applied to its bands.
+			named = ""
+		}
+		if p.timing, err = readTiming(f, path, named); err == nil {
 			err = s.describe(p, f)
 		}
 		if err = errors.Join(err, f.Close()); err != nil {
@@ -100,7 +107,7 @@ func (r *Record) scan() error {
 	}
 	slices.SortStableFunc(r.pieces, func(a, b *piece) int { return cmp.Compare(a.start(), b.start()) })
 	r.timeMaps()
-	return nil
+	return r.checkRasters()
 }
 
 // start returns the time of the first record, or infinity.
@@ -142,7 +149,7 @@ func (s scanner) describe(p *piece, f *labelled.File) error {
 	if err != nil {
 		return err
 	}
-	labels := labelsOf(f)
+	labels, subjects := labelsOf(f), subjectsOf(f)
 	hasMaps := slices.ContainsFunc(f.Variables, func(v labelled.Variable) bool {
 		return len(v.Dimensions) > 1 && !labels[v.Name] && v.Type.IsNumeric() && indexOf(v, p.dimension) >= 0
 	})
@@ -150,7 +157,7 @@ func (s scanner) describe(p *piece, f *labelled.File) error {
 		if own.Name == p.coordinate.Name || own.Name == p.limits.Name || own.Name == p.dimension && p.origin != "" {
 			continue
 		}
-		v := &variable{Variable: detached(own), timeAt: indexOf(own, p.dimension), isCoordinate: labels[own.Name] || isPosition(own)}
+		v := &variable{Variable: detached(own), timeAt: indexOf(own, p.dimension), isCoordinate: labels[own.Name] || isPosition(own), subjects: subjects}
 		v.Dimensions = slices.Clone(v.Dimensions)
 		for i, d := range own.Dimensions {
 			if i == v.timeAt {

@@ -210,6 +210,7 @@ func (r *Record) findSkipped() {
 			isCovered[monthOf(step)] = true
 		}
 	}
+	isRaster := r.isRaster() // It is written back with the bands that it has.
 	isLong := float64(len(r.steps))*t.Days() > 2*t.Calendar.YearDays()
 	for from := 0; from < len(r.steps); from++ {
 		to := from
@@ -217,7 +218,7 @@ func (r *Record) findSkipped() {
 			to++
 		}
 		n := to - from
-		if float64(n)*t.Days() > 31 && (n > 30 && len(r.plane) > 0 || isLong && !isCovered[monthOf(from+n/2)]) {
+		if n > 0 && isRaster || float64(n)*t.Days() > 31 && (n > 30 && len(r.plane) > 0 || isLong && !isCovered[monthOf(from+n/2)]) {
 			r.Skipped, skipped = append(r.Skipped, [2]int{from, to}), skipped+n
 		} else {
 			absent += n
@@ -227,7 +228,9 @@ func (r *Record) findSkipped() {
 	if absent > 0 {
 		r.note("steps that no file has, which count as gaps: %d", absent)
 	}
-	if skipped > 0 {
+	if skipped > 0 && isRaster {
+		r.note("steps of %s that no band has, which are neither filled nor written: %d", t.Interval, skipped)
+	} else if skipped > 0 {
 		first := r.Skipped[0]
 		r.note("long breaks in the times, which are not filled: %d, the first from %s to %s", len(r.Skipped), t.Label(first[0]), t.Label(first[1]-1))
 	}
