@@ -154,6 +154,9 @@ func (f *filler) conclude(verb message.Verb, r message.Reply) {
 		f.plot.Trial, f.isPlotDue = r.Trial, true
 	case r.File != nil:
 		f.page.Save(r.File.Name, r.File.Data)
+		for _, companion := range r.File.Companions {
+			f.page.Save(companion.Name, companion.Data)
+		}
 	}
 }
 

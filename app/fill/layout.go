@@ -41,7 +41,7 @@ func (f *filler) lay() {
 	f.page.SetChildren("main",
 		section("source", "", "Your file",
 			element("h2", "", "id", "title"),
-			element("p", fmt.Sprintf("A table with a row for each time (CSV and its kin, a workbook, Parquet) or a NetCDF grid, of up to %d MiB and %d million values. "+
+			element("p", fmt.Sprintf("A table with a row for each time (CSV and its kin, a workbook, Parquet) or a grid (NetCDF, GeoTIFF), of up to %d MiB and %d million values. "+
 				"It is read, learned and filled on this device, and nothing is sent anywhere.", message.MostBytes>>20, message.MostValues/1_000_000), "id", "welcome"),
 			group("group",
 				holding(element("label", "Choose a file", "id", "choose", "class", "button"), element("input", "", "id", "files", "class", "unseen", "type", "file", "multiple", "")),

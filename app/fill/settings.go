@@ -38,6 +38,7 @@ func fields() []field {
 		{name: "period", label: "Period of a grid", example: "2020-06-01/2020-08-31"},
 		{name: "layer", label: "Layer of a grid", example: "850"},
 		{name: "quality", label: "Worst quality to accept", example: "a flag's value, or any"},
+		{name: "unseen", label: "Cells that never have a value", choices: []string{"leave", "Leave them empty", "fill", "Fill them"}},
 		{name: "periodic", label: "Axes that wrap around", example: "x; y", isList: true},
 		{name: "axes", label: "Axes of an array", example: "step; x; y", isList: true},
 		{name: "steps", label: "Training steps", example: "0 for no network"},
@@ -184,7 +185,7 @@ func (f *filler) command() string {
 		out += ".nc"
 	case slices.Contains([]string{".npy", ".npz"}, extension):
 		out += ".npz"
-	case extension == ".parquet":
+	case slices.Contains([]string{".parquet", ".tif", ".tiff"}, extension):
 		out += extension
 	default:
 		out += ".csv"

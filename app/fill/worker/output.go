@@ -80,7 +80,7 @@ func (w *worker) try(ctx context.Context, indices []int) (*message.Trial, error)
 // save writes a file as sda fill does.
 func (w *worker) save(what message.Verb) (_ *message.File, err error) {
 	var out bytes.Buffer
-	name := w.output
+	var name string
 	switch what {
 	case message.SaveModel:
 		name, err = w.name+".safetensors", w.session.Model().Encode(&out)
@@ -89,9 +89,26 @@ func (w *worker) save(what message.Verb) (_ *message.File, err error) {
 		report.Notes, report.Warnings = respelled(report.Notes), respelled(report.Warnings)
 		name, err = w.name+"-report.json", report.Encode(&out)
 	default:
-		err = w.data.Writer.Write(&out, name, w.session.Fills)
+		return w.saveFilled()
 	}
 	return &message.File{Name: name, Data: out.Bytes()}, err
+}
+
+// saveFilled writes the filled record, and the files that its format needs beside it.
+func (w *worker) saveFilled() (*message.File, error) {
+	var out bytes.Buffer
+	if err := w.data.Writer.Write(&out, w.output, w.session.Fills); err != nil {
+		return nil, err
+	}
+	file := &message.File{Name: w.output, Data: out.Bytes()}
+	for _, companion := range record.Companions(w.data.Writer, w.output) {
+		var beside bytes.Buffer
+		if err := companion.Write(&beside, w.session.Fills); err != nil {
+			return nil, err
+		}
+		file.Companions = append(file.Companions, message.File{Name: companion.Name, Data: beside.Bytes()})
+	}
+	return file, nil
 }
 
 func respelled(messages []string) (flagged []string) {

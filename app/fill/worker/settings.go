@@ -18,7 +18,7 @@ func interpret(s message.Settings) (reading dataset.Options, o fill.Options, err
 		Time: s.Get("time"), Dates: s.Get("dates"), Interval: s.Get("interval"), Decimal: s.Get("decimal"),
 		Encoding: s.Get("encoding"), Sheet: s.Get("sheet"), Header: s.Get("header"),
 		Missing: s["missing"], Names: s["names"], Role: s["role"], Axes: s["axes"], Variables: s["variables"], Periodic: s["periodic"],
-		Selection: dataset.Selection{Region: s.Get("region"), Period: s.Get("period"), Level: s.Get("layer"), Quality: s.Get("quality")},
+		Selection: dataset.Selection{Region: s.Get("region"), Period: s.Get("period"), Level: s.Get("layer"), Quality: s.Get("quality"), Unseen: s.Get("unseen")},
 	}.Options()
 	if err != nil {
 		return reading, o, err

@@ -61,6 +61,8 @@ func (f *Floats) UnmarshalBinary(data []byte) error {
 type File struct {
 	Name string
 	Data []byte
+	// Companions are saved beside it, as a GeoTIFF's quantiles are.
+	Companions []File
 }
 
 // Settings holds values under the names of the flags of sda fill.
