@@ -105,7 +105,7 @@ func (f *filler) receive(files []dom.File) {
 func (f *filler) begin(files []message.File, model message.File) {
 	f.clear()
 	f.work = message.Work{Files: files, Model: model, Settings: message.Settings{}}
-	for _, name := range []string{"steps", "members", "seed"} {
+	for _, name := range []string{"steps", "members", "seed", "unseen"} {
 		if f.address.Has(name) {
 			f.work.Settings[name] = f.address[name]
 		}

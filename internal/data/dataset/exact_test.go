@@ -21,7 +21,7 @@ func TestAMarkForGapsHidesNoValue(t *testing.T) {
 		"byte a time || -127 2 3":                                       "int8 a time [-127 2 9 3] _FillValue=127;",
 		"byte a time || -128 -127 127":                                  "float32 a time [-128 -127 9 127] _FillValue=NaN;",
 		"short a time | _Unsigned=true | 1 -32767 -2":                   "int16 a time [1 -32767 9 -2] _Unsigned=true; _FillValue=-1;",
-		"byte a time | _Unsigned=true; missing_value=255f | 127 -1 127": "int8 a time [127 9 9 127] _Unsigned=true; missing_value=255; _FillValue=-1;",
+		"byte a time | _Unsigned=true; missing_value=255f | 127 -1 127": "int8 a time [127 9 9 127] _Unsigned=true; _FillValue=-1;",
 	} {
 		expect(t, filled(t, mustJoin(t, Options{}, netCDF(t, days("0 1 3"), declaration)), 9, 1), want)
 	}

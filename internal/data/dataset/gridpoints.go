@@ -14,7 +14,7 @@ import (
 // splitPoints parts gridded files from tables and files of stations, if there are both.
 func (o Options) splitPoints(paths []string) (grids, points []string) {
 	for _, path := range paths {
-		if o.isTable(path) || len(paths) > 1 && o.formatOf(path) == netcdfFormat && !o.isRaster(path) && gridfile.HoldsPoints(path, o.gridOptions()) {
+		if o.isTable(path) || len(paths) > 1 && o.formatOf(path) == netcdfFormat && gridfile.HoldsPoints(path, o.gridOptions()) {
 			points = append(points, path)
 		} else {
 			grids = append(grids, path)

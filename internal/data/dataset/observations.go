@@ -117,7 +117,7 @@ func (o Options) readerOf(path string) (func(obsfile.Options) (part, error), err
 			return part{f, path, hasTimes}, nil
 		}, nil
 	}
-	if o.formatOf(path) != netcdfFormat || o.isRaster(path) || len(o.Known.Layout.Grid) < 2 {
+	if o.formatOf(path) != netcdfFormat || len(o.Known.Layout.Grid) < 2 {
 		return nil, nil
 	}
 	points, notes, arePoints, err := gridfile.ReadPoints(path, o.gridOptions())

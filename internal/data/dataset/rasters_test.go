@@ -84,6 +84,7 @@ func TestWhatBandsStandFor(t *testing.T) {
 	elsewhere.Place.Keys[11] = 4230
 	for want, images := range map[string]files{
 		"[scene] [3 2] 1 from 0 [1 4 NaN 5 3 6]":           {"scene.tif": tiff(t, "1 -1 3 4 5 6", "")},
+		"[after_mask] [3 2]":                               {"after_mask.tif": tiff(t, "1", "")},
 		"evenly spaced steps":                              {"ndvi.tif": tiff(t, "1", "layer.1", "layer.2")},
 		"[red near_infrared] [3 2] 1 day from 2020-03-01":  {"S2A_20200301.tif": tiff(t, "1", "red", "near infrared")},
 		"[image_1 image_2] [3 2]":                          {"image_20200301": tiff(t, "1", "", "")},

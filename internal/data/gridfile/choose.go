@@ -214,6 +214,8 @@ func (r *Record) wanted(candidates []*variable, roles map[*variable]role) (chose
 		if len(chosen) == 0 {
 			chosen = slices.DeleteFunc(measurements, func(v *variable) bool { return r.knownName(v, measurements) == "" })
 		}
+	case len(names) == 1 && len(r.rasters) > 0: // A raster is named after its file, which may have any word in its name.
+		chosen = slices.DeleteFunc(slices.Clone(candidates), func(v *variable) bool { return v.isCoordinate })
 	case len(measurements) == 0: // An error or a bias that is alone is a file's subject.
 		if chosen = slices.DeleteFunc(slices.Clone(candidates), func(v *variable) bool { return v.isCoordinate || roles[v] == flag }); len(chosen) == 0 {
 			return nil, r.errorf("%s all look like flags; name those to read with %s", series.Quote(names), advice.Setting("variables"))

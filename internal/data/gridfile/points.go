@@ -33,7 +33,7 @@ type owner struct {
 // ReadPoints returns the readings of the model's variables in a file of stations,
 // profiles or tracks. It reports false for a file of another kind.
 func ReadPoints(path string, o Options) (points []obsfile.Point, notes []string, ok bool, err error) {
-	f, err := o.Open(path)
+	f, err := (&Record{options: o}).openAsStored(path)
 	if err != nil {
 		return nil, nil, false, err
 	}
@@ -65,7 +65,7 @@ func ReadPoints(path string, o Options) (points []obsfile.Point, notes []string,
 
 // HoldsPoints reports whether [ReadPoints] would take a file for one of its own.
 func HoldsPoints(path string, o Options) bool {
-	f, err := o.Open(path)
+	f, err := (&Record{options: o}).openAsStored(path)
 	if err != nil {
 		return false
 	}

@@ -26,20 +26,9 @@ type samples struct {
 // open opens a file. Stations that each have their own times, in one of CF's ragged or
 // padded layouts or in a flat list, are given as a table of stations by times.
 func (r *Record) open(path string) (*labelled.File, error) {
-	if open := r.options.OpenRaster; open != nil {
-		image, closer, err := open(path)
-		if err != nil {
-			return nil, err
-		} else if image != nil {
-			return r.openRaster(path, image, closer)
-		}
-	}
-	f, err := r.options.Open(path)
+	f, err := r.openAsStored(path)
 	if err != nil {
 		return nil, err
-	}
-	for i, v := range f.Variables {
-		f.Variables[i] = withSign(v)
 	}
 	s := &samples{pointFile: &pointFile{file: f}}
 	ok, err := s.find()

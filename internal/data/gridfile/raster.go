@@ -51,7 +51,7 @@ func (r *Record) openRaster(path string, image *geotiff.Image, closer io.Closer)
 	}
 	f := own.file()
 	f.Closer = closer
-	if r.rasters[path] == nil {
+	if r.rasters != nil && r.rasters[path] == nil {
 		described := *own
 		described.Values, described.Mask = detached(own.Values), nil
 		r.rasters[path] = &described
@@ -208,7 +208,7 @@ func (own *raster) file() *labelled.File {
 	var shared labelled.Attributes
 	if code := own.Place.EPSG(); code != 0 {
 		system := fmt.Sprint("EPSG:", code)
-		f.Variables = append(f.Variables, labelled.NewVariable("crs", nil, labelled.Make(labelled.Int32, 1), labelled.Text("epsg_code", system), labelled.Text("spatial_ref", system)))
+		f.Variables = append(f.Variables, labelled.NewVariable("crs", nil, labelled.Make(labelled.Int32, 1), labelled.Text("epsg_code", system), labelled.Text("srid", system)))
 		shared = labelled.Attributes{labelled.Text("grid_mapping", "crs")}
 	}
 	switch {

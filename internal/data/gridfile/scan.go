@@ -110,6 +110,26 @@ func (r *Record) scan() error {
 	return r.checkRasters()
 }
 
+// openAsStored opens a file of any format as labelled arrays.
+func (r *Record) openAsStored(path string) (*labelled.File, error) {
+	if open := r.options.OpenRaster; open != nil {
+		image, closer, err := open(path)
+		if err != nil {
+			return nil, err
+		} else if image != nil {
+			return r.openRaster(path, image, closer)
+		}
+	}
+	f, err := r.options.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	for i, v := range f.Variables {
+		f.Variables[i] = withSign(v)
+	}
+	return f, nil
+}
+
 // start returns the time of the first record, or infinity.
 func (p *piece) start() float64 {
 	if len(p.times) == 0 || math.IsNaN(p.times[0]) {

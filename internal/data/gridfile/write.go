@@ -215,6 +215,9 @@ func lacksMark(v labelled.Variable) bool {
 func withGap(v labelled.Variable) labelled.Variable {
 	if v.Type.IsNumeric() && len(v.Attributes.Get("_FillValue").Floats()) == 0 {
 		v.Attributes = v.Attributes.With(labelled.Numbers("_FillValue", v.Type, gapOf(v)))
+		if other := v.Attributes.Get("missing_value").Floats(); len(other) == 1 && packingOf(v).wrap != 0 {
+			v.Attributes = v.Attributes.Without("missing_value") // xarray would see two marks, one with a sign.
+		}
 	}
 	return v
 }

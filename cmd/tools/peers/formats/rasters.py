@@ -57,7 +57,7 @@ def unpacked(path: Path) -> NDArray[np.float64]:
 
 def check(sda: str, path: Path, window: tuple[slice, slice], *flags: str) -> None:
     out = path.with_name("out.tif")
-    subprocess.run([sda, "fill", path, "--out", out, "--gaussian", "--members", "20", "--unseen", "fill", *flags], check=True, capture_output=True)
+    subprocess.run([sda, "fill", path, "--out", out, "--gaussian", "--members", "20", "--unseen", "fill", *flags], check=True, stdout=subprocess.DEVNULL)
     before = unpacked(path)[:, window[0], window[1]]
     gaps = np.isnan(before)
     parts = {suffix: out.with_stem("out" + suffix) for suffix in ("", "_q05", "_q50", "_q95", "_filled")}
