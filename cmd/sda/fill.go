@@ -64,7 +64,7 @@ best, and the errors are printed. A run that is stopped continues when it is sta
 
 func (f *fillFlags) register(flags *pflag.FlagSet) {
 	flags.SortFlags = false
-	flags.StringVar(&f.out, "out", "", "the filled `file`: .csv, .tsv, .xlsx or .parquet for a table, .nc or .zarr for a grid; - is a table on standard output")
+	flags.StringVar(&f.out, "out", "", "the filled `file`: .csv, .tsv, .xlsx or .parquet for a table, .nc, .zarr or .tif for a grid; - is a table on standard output")
 	flags.Float64Var(&f.minutes, "minutes", 0, "end within this time, and use it for a better model (default: a modest, fixed amount of work)")
 	flags.BoolVar(&f.gaussian, "gaussian", false, "use the Gaussian alone, without a network: far quicker, and often nearly as good")
 	flags.IntVar(&f.members, "members", 0, "members of the ensemble (default: 64, down to 20 for a large record)")

@@ -98,6 +98,11 @@ func (t Task) check(w record.Writer) error {
 	if _, ok := t.asFolder(w); ok {
 		return atomicfile.CheckFolder(t.Out)
 	}
+	for _, companion := range record.Companions(w, t.Out) {
+		if err := errors.Join(atomicfile.Distinct(t.Inputs, companion.Name), atomicfile.Check(companion.Name)); err != nil {
+			return err
+		}
+	}
 	return atomicfile.Check(t.Out)
 }
 
@@ -127,6 +132,11 @@ func (t Task) write(ctx context.Context, result *Result) error {
 	}
 	if t.Out == "-" {
 		return writer.Write(t.Stdout, t.Out, fills)
+	}
+	for _, companion := range record.Companions(writer, t.Out) {
+		if err := atomicfile.Write(companion.Name, func(w io.Writer) error { return companion.Write(w, fills) }); err != nil {
+			return err
+		}
 	}
 	return atomicfile.Write(t.Out, func(w io.Writer) error { return writer.Write(w, t.Out, fills) })
 }

@@ -142,7 +142,7 @@ func (s *Student) checkSigns() error {
 	for _, r := range s.Records {
 		layout := r.Kinds.Layout
 		for v, k := range r.Kinds.Kinds {
-			if len(m.Softness) == 0 || m.Softness[v] <= 0 || k.IsRecoded() {
+			if floor, _ := m.Bounds(v); floor < 0 || k.IsRecoded() {
 				continue
 			}
 			for i := range r.Steps * layout.Cells() {
