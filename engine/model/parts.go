@@ -16,6 +16,7 @@ func (m *Model) partsOfVersion2() (p preset.Parts) {
 	}
 	_, p.Autoregression = m.Tensors["autoregression.mean"]
 	_, p.Correction = m.Tensors["correction:out.weight"]
+	p.Paired = p.Correction
 	_, hasTrust := m.Tensors["autoregression.trust"]
 	switch {
 	case p.Correction:

@@ -16,6 +16,7 @@ import (
 	"sda/internal/fill/gaps"
 	"sda/internal/fill/trial"
 	"sda/internal/learn/plan"
+	"sda/internal/posterior/drawers"
 	"sda/internal/posterior/pieces"
 	"sda/internal/posterior/relation"
 )
@@ -148,12 +149,13 @@ func (s *Student) fit(ctx context.Context, from split, o Options) (Learner, *pla
 	if err != nil {
 		return nil, nil, err
 	}
-	if p.Model.Parts.Autoregression && o.Kept == nil {
+	if m := p.Model; drawers.StartsFromGaussian(m) && o.Kept == nil {
+		m.Parts.Paired = m.Parts.Autoregression
 		var runs []tensor.Dense
 		for _, run := range from.Runs {
 			runs = append(runs, run.States)
 		}
-		relation.Store(p.Model.Tensors, relation.Find(runs))
+		relation.Store(m.Tensors, relation.Find(runs))
 	}
 	return learner, p, nil
 }

@@ -155,15 +155,16 @@ func (t *Test) judgeAll(one trial, drawn gaps.Ensemble, outcomes []outcome) resu
 			k, value := truth.Kind(c.Place), truth.Value(c.Step, c.Place)
 			// The members now lie around their mean, and so, for a direction too, does the truth.
 			mean := k.Centre(sorted)
-			o.judge(sorted, mean, mean-k.Difference(mean, value))
+			o.judge(sorted, mean, mean-k.Difference(mean, value), partners(drawn.Members(i), k))
 			o.group, o.length = t.groupOf(one.Record, middle.Step, c.Place), int32(len(gap))
 			floats.Add(sums, drawn.Members(i))
 			trueSum += value
 		}
 		if len(gap) >= posterior.LeastSummed && truth.Kind(middle.Place).Form == kind.Plain {
 			sum := r.values[gap[len(gap)/2]]
+			between := partners(sums, kind.Kind{})
 			slices.Sort(sums)
-			sum.judge(sums, stat.Mean(sums, nil), trueSum)
+			sum.judge(sums, stat.Mean(sums, nil), trueSum, between)
 			r.sums = append(r.sums, sum)
 		}
 	}
@@ -185,14 +186,22 @@ func (t *Test) groupOf(record, step, place int) int32 {
 	return int32(mostParts*(step/t.blocks[place/(nx*ny)]) + cell/ny*parts/nx*parts + cell%ny*parts/ny)
 }
 
-// judge sets the errors of sorted members.
-func (o *outcome) judge(members []float64, mean, truth float64) {
+// partners sums the distances between members 0 and 1, 2 and 3, and so on. Those may mirror each other.
+func partners(members []float64, k kind.Kind) (sum float64) {
+	for m := 0; m+1 < len(members); m += 2 {
+		sum += math.Abs(k.Difference(members[m], members[m+1]))
+	}
+	return sum
+}
+
+// judge sets the errors of sorted members. Their CRPS is the fair one, from the pairs that are independent.
+func (o *outcome) judge(members []float64, mean, truth, partners float64) {
 	var distance, spread float64
 	n := float64(len(members))
 	for i, m := range members {
 		distance, spread = distance+math.Abs(m-truth), spread+(2*float64(i)+1-n)*(m-truth)
 	}
-	apart := 2 * spread / max(n*(n-1), 1)
+	apart := (spread - partners) / max(n*(n-1)/2-math.Floor(n/2), 1)
 	low, high := kind.Quantile(members, 0.05), kind.Quantile(members, 0.95)
 	o.miss, o.crps, o.mean, o.width, o.apart = float32(mean-truth), float32(distance/n-apart/2), float32(mean), float32(high-low), float32(apart)
 

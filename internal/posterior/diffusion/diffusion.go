@@ -44,6 +44,7 @@ func (d Drawer) Draw(ctx context.Context, p posterior.Problem, s posterior.Setti
 func (d Drawer) Redraw(ctx context.Context, p posterior.Problem, s posterior.Settings, start tensor.Dense, level float64) (posterior.Members, error) {
 	m := d.Model
 	settings := sample.Settings{Sampler: d.Sampler, Members: s.Members, First: s.First, Seed: s.Seed, Start: start, StartLevel: level, Watch: s.Watch}
+	settings.Paired = m.Parts.Paired && start.Data != nil
 	if d.Sampler == nil {
 		fast := sample.Fast(m)
 		fast.Levels = cmp.Or(s.Levels, fast.Levels)

@@ -49,7 +49,6 @@ func Choose(m *model.Model, choices []Choice) (posterior.Drawer, error) {
 			return nil, err
 		}
 		calibrated.Drawer = posterior.InPieces{Drawer: d, Layout: m.Layout}
-		return relation.Keeping(calibrated, m)
 	case m.Field != nil:
 		calibrated.Drawer = grid.Drawer{Model: m, Network: byNetwork != nil}
 	case byNetwork == nil:
@@ -57,7 +56,7 @@ func Choose(m *model.Model, choices []Choice) (posterior.Drawer, error) {
 	default:
 		calibrated.Drawer = FromNoise(diffusion.Drawer{Model: m})
 	}
-	return calibrated, nil
+	return relation.Keeping(calibrated, m)
 }
 
 // StartsFromGaussian reports whether a model has a Gaussian whose posterior is solved for.

@@ -25,9 +25,9 @@ const (
 	strays = 0.002
 )
 
-// Find returns the relations that hold in some runs, [step, column] with NaN for gaps.
+// Find returns the relations that hold in some runs, [step, state...] with NaN for gaps.
 func Find(runs []tensor.Dense) (relations []Relation) {
-	if runs[0].Shape[1] > widest {
+	if variables := runs[0].Shape[1]; variables < 2 || variables > widest {
 		return nil
 	}
 	rows := sampleRows(runs)
@@ -42,17 +42,19 @@ func Find(runs []tensor.Dense) (relations []Relation) {
 	return append(relations, orderings(rows)...)
 }
 
+// sampleRows returns the variables at some steps and cells.
 func sampleRows(runs []tensor.Dense) (rows [][]float64) {
-	steps := 0
+	variables, sites := runs[0].Shape[1], 0
+	cells := tensor.Size(runs[0].Shape[2:])
 	for _, run := range runs {
-		steps += run.Shape[0]
+		sites += run.Shape[0] * cells
 	}
 	for _, run := range runs {
-		// An odd stride does not fall in step with a day.
-		for step := 0; step < run.Shape[0]; step += steps/checkedRows | 1 {
-			row := make([]float64, run.Shape[1])
-			for v, value := range run.At(step).Data {
-				row[v] = float64(value)
+		// An odd stride seldom falls in step with a day or a row.
+		for site := 0; site < run.Shape[0]*cells; site += sites/checkedRows | 1 {
+			row := make([]float64, variables)
+			for v := range row {
+				row[v] = float64(run.Data[(site/cells*variables+v)*cells+site%cells])
 			}
 			rows = append(rows, row)
 		}

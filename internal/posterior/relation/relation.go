@@ -1,5 +1,5 @@
-// Package relation keeps, within each member, what always holds between a table's columns
-// at one step: that one is a sum or a product of others, or that it never lies below another.
+// Package relation keeps, within each member, what always holds between a record's columns, or a
+// grid's variables, at one step and cell: that one is a sum or a product of others, or that it never lies below another.
 //
 // A Gaussian knows a linear relation, but transforms, corrections and calibration act on each column
 // apart and would break it. So relations are found in the record, and kept last of all.
@@ -133,18 +133,25 @@ type keeper struct {
 
 // Draw also draws the missing values that are related to wanted ones, and then leaves those out.
 func (k keeper) Draw(ctx context.Context, p posterior.Problem, s posterior.Settings) (posterior.Members, error) {
-	size, asked := len(k.model.Mean), p.Wanted
+	size, cells, asked := k.model.Layout.Size(), k.model.Layout.Cells(), p.Wanted
 	p.Wanted = k.withRelated(p)
 	drawn, err := k.Drawer.Draw(ctx, p, s)
 	if err != nil {
 		return drawn, err
 	}
-	indices := p.Indices(size)
-	for from, to := 0, 0; from < len(indices); from = to {
-		for to < len(indices) && indices[to]/size == indices[from]/size {
-			to++
+	// A site is a cell at a step, named by the flat index of its first variable.
+	indices, bySite := p.Indices(size), make([][]int, cells)
+	for slot, i := range indices {
+		bySite[i%cells] = append(bySite[i%cells], slot)
+		if slot+1 < len(indices) && indices[slot+1]/size == i/size {
+			continue
 		}
-		k.keepAtStep(p, indices[from:to], from, drawn.Values)
+		for cell, slots := range bySite {
+			if len(slots) > 0 {
+				k.keepAt(p, i-i%size+cell, indices, slots, drawn.Values)
+			}
+			bySite[cell] = slots[:0]
+		}
 	}
 	kept := drawn.Values.Data[:0]
 	for n, value := range drawn.Values.Data {
@@ -157,16 +164,16 @@ func (k keeper) Draw(ctx context.Context, p posterior.Problem, s posterior.Setti
 }
 
 func (k keeper) withRelated(p posterior.Problem) []bool {
-	size, wanted := len(k.model.Mean), slices.Clone(p.Wanted)
-	isRelated := make([]bool, size)
+	size, cells, wanted := k.model.Layout.Size(), k.model.Layout.Cells(), slices.Clone(p.Wanted)
+	isRelated := make([]bool, size/cells)
 	for _, r := range k.relations {
 		for _, v := range r.columns() {
 			isRelated[v] = true
 		}
 	}
 	for i, isWanted := range p.Wanted {
-		for v := 0; isWanted && isRelated[i%size] && v < size; v++ {
-			if other := i - i%size + v; isRelated[v] && record.IsGap(p.Values.Data[other]) {
+		for v := 0; isWanted && isRelated[i%size/cells] && v < len(isRelated); v++ {
+			if other := i - i%size + v*cells + i%cells; isRelated[v] && (p.Values.Data == nil || record.IsGap(p.Values.Data[other])) {
 				wanted[other] = true
 			}
 		}
@@ -174,33 +181,33 @@ func (k keeper) withRelated(p posterior.Problem) []bool {
 	return wanted
 }
 
-// keepAtStep restores the relations among the values at some flat indices of one step, which start at a slot of each member.
-func (k keeper) keepAtStep(p posterior.Problem, indices []int, slot int, members tensor.Dense) {
+// keepAt restores the relations at a site, whose drawn values have some slots in each member.
+func (k keeper) keepAt(p posterior.Problem, site int, indices, slots []int, members tensor.Dense) {
 	const mostSweeps = 16
-	m, size := k.model, len(k.model.Mean)
-	x, variances, slopes := make([]float64, size), make([]float64, size), make([]float64, size)
-	for v, value := range p.Values.At(indices[0] / size).Data {
-		x[v] = float64(value)
+	m, variables, cells := k.model, len(k.model.Mean), k.model.Layout.Cells()
+	x, variances, slopes := make([]float64, variables), make([]float64, variables), make([]float64, variables)
+	for v := 0; p.Values.Data != nil && v < variables; v++ {
+		x[v] = float64(p.Values.Data[site+v*cells])
 	}
-	for _, i := range indices {
-		if !p.IsExact(i) {
-			variances[i%size] = math.Pow(m.Deviation(i%size), 2)
+	variableOf := func(slot int) int { return (indices[slot] - site) / cells }
+	for _, slot := range slots {
+		if !p.IsExact(indices[slot]) {
+			variances[variableOf(slot)] = math.Pow(m.Deviation(variableOf(slot)), 2)
 		}
 	}
-	for member := range members.Shape[0] {
-		values := members.At(member).Data[slot:]
-		for j, i := range indices {
-			x[i%size] = float64(values[j])
+	for values := range slices.Chunk(members.Data, members.Shape[1]) {
+		for _, slot := range slots {
+			x[variableOf(slot)] = float64(values[slot])
 		}
 		for sweep, moved := 0, true; moved && sweep < mostSweeps; sweep++ {
 			moved = false
 			for _, r := range k.relations {
 				moved = r.restore(x, variances, slopes) || moved
 			}
-			for j := 0; moved && j < len(indices); j++ {
-				if v := indices[j] % size; variances[v] > 0 {
-					values[j] = float32(m.Link(v, m.Unlink(v, x[v])))
-					x[v] = float64(values[j])
+			for _, slot := range slots {
+				if v := variableOf(slot); moved && variances[v] > 0 {
+					values[slot] = float32(m.Link(v, m.Unlink(v, x[v])))
+					x[v] = float64(values[slot])
 				}
 			}
 		}
