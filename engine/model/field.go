@@ -21,6 +21,10 @@ type Field struct {
 	// Tile is the most steps, and cells along x and y, that are solved at once.
 	Tile     [3]int `json:"tile"`
 	Patterns int    `json:"patterns"`
+	// Coarse says that the waves longer than a tile have a spectrum of their own.
+	Coarse bool `json:"coarse,omitempty"`
+	// Volatile says that the spread follows the roughness of the readings, and the field's level.
+	Volatile bool `json:"volatile,omitempty"`
 	// Sampler is the fast sampler's settings for a start from that posterior, which it
 	// covers with noise of its highest level.
 	Sampler preset.Fast `json:"sampler"`
@@ -28,14 +32,16 @@ type Field struct {
 
 // The tensors of a random field, which package randomfield explains.
 const (
-	gainTensor     = "field.gain"
-	scaleTensor    = "field.scale"
-	spectrumTensor = "field.spectrum"
-	overallTensor  = "field.overall"
-	mapsTensor     = "field.patterns.maps"
-	startTensor    = "field.patterns.start"
-	memoryTensor   = "field.patterns.memory"
-	shockTensor    = "field.patterns.shock"
+	gainTensor       = "field.gain"
+	scaleTensor      = "field.scale"
+	spectrumTensor   = "field.spectrum"
+	overallTensor    = "field.overall"
+	coarseTensor     = "field.coarse"
+	volatilityTensor = "field.volatility"
+	mapsTensor       = "field.patterns.maps"
+	startTensor      = "field.patterns.start"
+	memoryTensor     = "field.patterns.memory"
+	shockTensor      = "field.patterns.shock"
 )
 
 func (d Description) checkField() error {
@@ -66,6 +72,12 @@ func (d Description) fieldShapes() map[string][]int {
 		gainTensor: {1 + d.Context, g.Variables}, scaleTensor: {g.Variables, g.X, g.Y},
 		spectrumTensor: g.SpectrumShape(), overallTensor: g.SpectrumShape(),
 	}
+	if d.Field.Coarse {
+		shapes[coarseTensor] = g.CoarseGrid().SpectrumShape()
+	}
+	if d.Field.Volatile {
+		shapes[volatilityTensor] = []int{g.Variables, randomfield.Signs}
+	}
 	if k > 0 {
 		shapes[mapsTensor] = []int{k, g.Variables, g.X, g.Y}
 		shapes[startTensor], shapes[memoryTensor], shapes[shockTensor] = []int{2 * k, 2 * k}, []int{2 * k, k}, []int{k, k}
@@ -78,9 +90,15 @@ func (d Description) fieldShapes() map[string][]int {
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (m *Model) SetRandomField(g *randomfield.Gaussian, c randomfield.Climate, sampler preset.Fast) {
-	m.Field = &Field{Tile: g.Tile, Patterns: g.Patterns.Count(), Sampler: sampler}
+	m.Field = &Field{Tile: g.Tile, Patterns: g.Patterns.Count(), Coarse: g.Coarse.Data != nil, Volatile: g.Volatility.Data != nil, Sampler: sampler}
 	t := m.Tensors
 	t[TrendTensor], t[gainTensor], t[scaleTensor], t[spectrumTensor], t[overallTensor] = c.Trend, c.Gain, g.Scale, g.Spectrum, g.Overall
+	if m.Field.Coarse {
+		t[coarseTensor] = g.Coarse
+	}
+	if m.Field.Volatile {
+		t[volatilityTensor] = g.Volatility
+	}
 	if p := g.Patterns; p != nil {
 		t[mapsTensor], t[startTensor], t[memoryTensor], t[shockTensor] = p.Maps, p.Start, p.Memory, p.Shock
 	}
@@ -93,6 +111,12 @@ func (m *Model) RandomField() (*randomfield.Gaussian, randomfield.Climate) {
 	t := m.Tensors
 	m.assemble.Do(func() {
 		m.field = &randomfield.Gaussian{Grid: m.fieldGrid(), Scale: t[scaleTensor], Spectrum: t[spectrumTensor], Overall: t[overallTensor]}
+		if m.Field.Coarse {
+			m.field.Coarse = t[coarseTensor]
+		}
+		if m.Field.Volatile {
+			m.field.Volatility = t[volatilityTensor]
+		}
 		if m.Field.Patterns > 0 {
 			m.field.Patterns = &randomfield.Patterns{Maps: t[mapsTensor], Start: t[startTensor], Memory: t[memoryTensor], Shock: t[shockTensor]}
 		}
@@ -116,6 +140,7 @@ func (m *Model) Crop(b randomfield.Box) *Model {
 	crop := &Model{Description: m.Description, Tensors: maps.Clone(m.Tensors)}
 	crop.Layout = state.Layout{Variables: m.Layout.Variables, Grid: b.Size[1:], Periodic: wraps[:]}
 	crop.Mean, crop.Std, crop.Softness, crop.Field = make([]float64, n), slices.Repeat([]float64{1}, n), nil, nil
+	crop.Transforms = nil
 	crop.Tensors[FieldsTensor] = randomfield.CropCells(b, m.Tensors[FieldsTensor])
 	delete(crop.Tensors, TrendTensor)
 	crop.decompose.Do(func() { crop.prior = m.cosinePrior([3]int{m.Window, b.Size[1], b.Size[2]}) })

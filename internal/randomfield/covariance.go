@@ -15,7 +15,8 @@ type local struct {
 	filter   *filter
 	scale    *graph.Node
 	patterns *Patterns
-	// liveliest is the largest scale.
+	// scales is scale's values, and liveliest the largest.
+	scales    []float32
 	liveliest float32
 	// maps is [1, pattern, variable*cell], and mapsT its transpose.
 	maps, mapsT *graph.Node
@@ -26,7 +27,7 @@ func (g *Gaussian) within(b Box) local {
 	f, _ := cached(g, &g.filters, t, func() (*filter, error) { return g.newFilter(g.Spectrum, t), nil })
 	l := local{box: b, fourier: newFourier(t, b.Size), filter: f, patterns: g.Patterns}
 	scale := Crop(g.Grid, b, g.Scale.Data)
-	l.scale, l.liveliest = graph.Reshape(vector(scale), g.Variables, -1), slices.Max(scale)
+	l.scale, l.scales, l.liveliest = graph.Reshape(vector(scale), g.Variables, -1), scale, slices.Max(scale)
 	if k := g.Patterns.Count(); k > 0 {
 		maps := Crop(g.Grid, b, g.Patterns.Maps.Data)
 		l.maps = matrix(tensor.Of(maps, k, len(maps)/k))

@@ -33,6 +33,10 @@ type Record struct {
 // crop is the size of the boxes that give a spectrum its rough shape.
 var crop = [3]int{12, 48, 48}
 
+// The shares of the work that the overall spectrum and the volatility take. The patterns
+// take the rest, if there are any.
+const overallShare, volatilityShare = 0.25, 0.06
+
 type fitter struct {
 	Record
 	training, heldOut []Block
@@ -58,16 +62,19 @@ func Fit(ctx context.Context, r Record) (*Gaussian, Climate, error) {
 	if err := f.fitClimate(ctx); err != nil {
 		return nil, Climate{}, err
 	}
-	k, work, deadline := f.patternCount(), r.Work, r.Deadline
-	if k > 0 {
-		work /= 4
-		if !deadline.IsZero() {
-			deadline = time.Now().Add(time.Until(deadline) / 2)
-		}
+	k, work, deadline := f.patternCount(), int(overallShare*float64(r.Work)), r.Deadline
+	if k > 0 && !deadline.IsZero() {
+		deadline = time.Now().Add(time.Until(deadline) / 2)
 	}
 	err := f.fitOverall(ctx, work, deadline)
 	if err == nil && k > 0 && !isPast(r.Deadline) {
 		err = f.addPatterns(ctx, k, r.Work-work)
+	}
+	if err == nil && r.IsTiled() && !isPast(r.Deadline) {
+		err = f.fitCoarse(ctx, work)
+	}
+	if err == nil {
+		err = f.fitVolatility(ctx, int(volatilityShare*float64(r.Work)))
 	}
 	return f.model, f.climate, err
 }
@@ -109,23 +116,25 @@ func (f *fitter) replace(overall, spectrum tensor.Dense, patterns *Patterns) {
 type round struct {
 	// work is its share of the values, and step how far it moves.
 	work, step float64
+	// doubt is how many modes a knot needs to go half its own way, and not its neighbours'.
+	doubt float64
 	// whole says that it looks at tiles, not at crops.
 	whole bool
 }
 
-// Early rounds are far off, and so need few values. Late ones move less, which averages
-// their noise.
+// Early rounds are far off, and so need few values. Late ones move less and doubt more,
+// which averages their noise.
 var (
 	overallRounds = []round{
-		{0.03, 1, false}, {0.03, 1, false}, {0.04, 1, false}, {0.05, 1, false}, {0.05, 1, false},
-		{0.2, 1, true}, {0.25, 0.8, true}, {0.35, 0.6, true},
+		{0.03, 1, 12, false}, {0.03, 1, 12, false}, {0.04, 1, 12, false}, {0.05, 1, 12, false}, {0.05, 1, 12, false},
+		{0.2, 1, 12, true}, {0.25, 0.8, 24, true}, {0.35, 0.6, 40, true},
 	}
-	sharingRounds = []round{{0.15, 1, false}, {0.15, 1, false}, {0.3, 1, true}, {0.4, 0.7, true}}
+	sharingRounds = []round{{0.15, 1, 40, false}, {0.15, 1, 40, false}, {0.3, 1, 40, true}, {0.4, 0.7, 40, true}}
+	coarseRounds  = []round{{0.1, 1, 40, true}, {0.1, 0.7, 40, true}, {0.2, 0.5, 40, true}}
 )
 
 // fitOverall fits a stationary field to all the blocks.
 func (f *fitter) fitOverall(ctx context.Context, work int, deadline time.Time) error {
-	const doubt = 12
 	spectrum := f.FirstSpectrum()
 	f.replace(spectrum, spectrum, nil)
 	for _, r := range overallRounds {
@@ -137,9 +146,48 @@ func (f *fitter) fitOverall(ctx context.Context, work int, deadline time.Time) e
 		if err != nil {
 			return err
 		}
-		spectrum = e.revised(r.step, doubt)
+		spectrum = e.revised(r.step, r.doubt)
 		f.replace(spectrum, spectrum, nil)
 	}
+	return nil
+}
+
+// partSize returns the largest size, up to a given one, that a part of the blocks can have.
+func (f *fitter) partSize(most [3]int) [3]int {
+	longest := 0
+	for _, b := range f.Blocks {
+		longest = max(longest, b.Steps())
+	}
+	return [3]int{min(most[0], longest), min(most[1], f.Tile[1]), min(most[2], f.Tile[2])}
+}
+
+// fitCoarse revises the spectrum of the coarse cells' means. They cost little, and show the
+// longest waves over the whole grid.
+func (f *fitter) fitCoarse(ctx context.Context, work int) error {
+	g, blocks := f.model, f.Blocks
+	if g.Patterns != nil {
+		blocks = f.heldOut
+	}
+	g.split.Do(g.splitScales)
+	c := &fitter{Record: Record{Grid: g.coarse.Grid, Executor: f.Executor}, model: g.coarse, random: f.random}
+	for _, i := range f.random.Perm(len(blocks)) {
+		if len(c.Blocks)*c.Values(Box{Size: c.Tile}) < work {
+			c.Blocks = append(c.Blocks, g.coarseBlock(blocks[i]))
+		}
+	}
+	for _, r := range coarseRounds {
+		e, err := c.gather(ctx, c.Blocks, r, work, f.Deadline)
+		if err != nil {
+			return err
+		}
+		spectrum, overall := e.revised(r.step, r.doubt), c.model.Overall
+		if g.Patterns == nil {
+			overall = spectrum
+		}
+		c.replace(overall, spectrum, c.model.Patterns)
+	}
+	f.replace(g.Overall, g.Spectrum, g.Patterns)
+	f.model.Coarse = c.model.Spectrum
 	return nil
 }
 
@@ -147,14 +195,16 @@ func (f *fitter) fitOverall(ctx context.Context, work int, deadline time.Time) e
 func (f *fitter) gather(ctx context.Context, blocks []Block, r round, work int, deadline time.Time) (*evidence, error) {
 	const leastSteps, leastValues = 6, 12_000
 	values := max(int(r.work*float64(work)), leastValues)
-	size := [3]int{crop[0], min(crop[1], f.Tile[1]), min(crop[2], f.Tile[2])}
+	size := f.partSize(crop)
+	least := f.partSize([3]int{leastSteps})[0]
 	// A tile that is beyond the round's means gives way to a smaller one.
 	if r.whole {
-		side := math.Sqrt(min(1, 1.5*float64(values)/float64(leastSteps*f.Variables*f.Tile[1]*f.Tile[2])))
+		side := math.Sqrt(min(1, 1.5*float64(values)/float64(least*f.Variables*f.Tile[1]*f.Tile[2])))
 		size = [3]int{0, max(size[1], int(side*float64(f.Tile[1]))), max(size[2], int(side*float64(f.Tile[2])))}
 	}
 	perStep := f.Variables * size[1] * size[2]
-	size[0] = min(max(size[0], leastSteps, values/perStep), f.Tile[0])
+	size[0] = max(size[0], least, values/perStep)
+	size = f.partSize(size)
 
 	var parts []Part
 	draws, available := 1, 0
@@ -232,7 +282,7 @@ func (f *fitter) addPatterns(ctx context.Context, k, work int) error {
 // the patterns up where they make solves very long and the field is so smooth that it can
 // have no detail that is tied to places.
 func (f *fitter) share(ctx context.Context, patterns *Patterns, weights []float64, rounds []round, work int) error {
-	const doubt, tooManyIterations = 40, 90
+	const tooManyIterations = 90
 	for _, r := range rounds {
 		if r.whole && isPast(f.Deadline) {
 			break
@@ -246,7 +296,7 @@ func (f *fitter) share(ctx context.Context, patterns *Patterns, weights []float6
 			break
 		}
 		e.reweigh(weights, r.step)
-		f.replace(f.model.Overall, e.revised(r.step, doubt), patterns.weighted(weights))
+		f.replace(f.model.Overall, e.revised(r.step, r.doubt), patterns.weighted(weights))
 	}
 	return nil
 }

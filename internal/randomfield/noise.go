@@ -72,6 +72,16 @@ func (g Grid) torusNoise(out []float32, b Box, d Draw) {
 	}
 }
 
+// patternNoise returns the white noise of the patterns' amplitudes, [step, pattern].
+func (l local) patternNoise(d Draw) []float32 {
+	k := l.patterns.Count()
+	noise := make([]float32, l.patternSteps()*k)
+	for t := range l.patternSteps() {
+		normals(noise[t*k:][:k], noiseKey(d, forPatterns, l.box.From[0]+t, 0), 0)
+	}
+	return noise
+}
+
 // readingNoise returns a standard normal for the reading whose first entry is a box's
 // value. Repeat counts the earlier readings of which that is true.
 func (g Grid) readingNoise(b Box, d Draw, value, repeat int) float32 {

@@ -19,6 +19,8 @@ const (
 	whitenedTolerance, noiseTolerance = 1e-4, 0.015
 	// roughness multiplies both for a rough solve.
 	roughness = 60
+	// fewReadings are so cheap that their deviations are solved for as exactly as the mean.
+	fewReadings = 100
 	// mostIterations ends a solve, which fails unless it is within lastResort times its tolerances.
 	mostIterations, lastResort = 1000, 100
 	// batchValues bounds the values of the boxes that are solved together.
@@ -68,10 +70,17 @@ type Posterior struct {
 	Rough bool
 
 	grid Grid
-	// seen is as much of local as the readings tell of.
-	local, seen local
-	on          graph.Executor
-	readings    *Readings
+	// broad is nil, or the large scales to which this posterior adds the small ones.
+	broad *Broad
+	// volatility is the Gaussian's, and factors is nil or what multiplies each value of a deviation.
+	volatility tensor.Dense
+	factors    []float32
+	// seen is as much of local as the readings tell of, and unseen as much as broad does not hold.
+	local, seen, unseen local
+	on                  graph.Executor
+	readings            *Readings
+	// isExact says that no reading has more than the least noise.
+	isExact bool
 	// whitener is sparse, and its square is nearly the inverse of A C Aᵀ + R.
 	whitener *tensor.Sparse
 	// iterations is the most that a solve has taken.
@@ -80,7 +89,8 @@ type Posterior struct {
 
 // Condition prepares the posterior in a box no larger than a tile.
 func (g *Gaussian) Condition(ctx context.Context, on graph.Executor, b Box, r *Readings) (*Posterior, error) {
-	p := &Posterior{grid: g.Grid, local: g.within(b), on: on, readings: r}
+	p := &Posterior{grid: g.Grid, volatility: g.Volatility, local: g.within(b), on: on, readings: r}
+	p.unseen = p.local
 	if len(r.Value) == 0 {
 		return p, nil
 	}
@@ -90,20 +100,25 @@ func (g *Gaussian) Condition(ctx context.Context, on graph.Executor, b Box, r *R
 		return nil, err
 	}
 	p.readings = table.thinned(g.Grid, b, r)
+	p.isExact = slices.Max(r.Std) <= LeastNoise
 	p.seen = p.local.seenThrough(slices.Min(p.readings.Std))
 	p.whitener, err = table.whitener(ctx, g, b, p.readings)
 	return p, err
 }
 
-// slack returns the multiple of the tolerances that an iteration accepts. A solve that
-// drags on settles for a little less.
-func (p *Posterior) slack(iteration int) float32 {
-	const patience, doubling = 40, 10
-	slack := math.Exp2(float64(max(iteration-patience, 0)) / doubling)
-	if p.Rough {
-		return float32(roughness * min(slack, 5))
+// slack returns the multiple of the tolerances that an iteration accepts for a draw. Among
+// exact readings only the gaps matter, and there a rough solve's error is lost in the
+// deviation itself. A solve that drags on settles for a little less.
+func (p *Posterior) slack(d Draw, iteration int) float32 {
+	const patience, doubling, mostEasing = 40, 10, 3
+	easing := float32(min(math.Exp2(float64(max(iteration-patience, 0))/doubling), mostEasing))
+	switch {
+	case p.Rough:
+		return easing * roughness
+	case d.Kind == Deviation && p.isExact:
+		return easing * min(max(float32(len(p.readings.Value))/fewReadings, 1), roughness)
 	}
-	return float32(min(slack, 3))
+	return easing
 }
 
 // work returns what so many draws have cost, in units of two draws of one value in 15 iterations.
@@ -129,12 +144,15 @@ func (p *Posterior) Solve(ctx context.Context, draws []Draw, use func(i int, s S
 	defer s.release()
 	for first := 0; first < len(draws); first += s.batch {
 		batch := draws[first:min(first+s.batch, len(draws))]
-		fields, weights, err := s.solve(ctx, batch)
+		solved, err := s.solve(ctx, batch)
 		if err != nil {
 			return err
 		}
-		for i := range batch {
-			if err := use(first+i, Solution{fields.At(i).Data, weights.At(i).Data}); err != nil {
+		for i, d := range batch {
+			for j := 0; d.Kind == Deviation && j < len(p.factors); j++ {
+				solved[i].Field[j] *= p.factors[j]
+			}
+			if err := use(first+i, solved[i]); err != nil {
 				return err
 			}
 		}
@@ -158,17 +176,20 @@ func (p *Posterior) misfit(out, prior []float32, d Draw) {
 	if d.Kind != Deviation {
 		copy(out, r.Value)
 	}
-	if d.Kind == Mean {
-		return
-	}
 	repeats := make([]uint16, len(prior))
 	for i := range out {
 		row := r.Operator.Row(i)
 		for _, e := range row {
 			out[i] -= e.Weight * prior[e.Column]
 		}
-		first := row[0].Column
-		out[i] -= r.Std[i] * p.grid.readingNoise(p.local.box, d, int(first), int(repeats[first]))
+		if d.Kind == Mean {
+			continue
+		}
+		first, std := row[0].Column, r.Std[i]
+		if d.Kind == Deviation && p.factors != nil {
+			std /= p.factors[first] // The factors are for the field, and not for the instrument.
+		}
+		out[i] -= std * p.grid.readingNoise(p.local.box, d, int(first), int(repeats[first]))
 		repeats[first]++
 	}
 }

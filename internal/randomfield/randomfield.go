@@ -51,6 +51,18 @@ type Gaussian struct {
 	// Overall is the spectrum that best describes both parts together. It stands in
 	// for them where an approximation will do.
 	Overall tensor.Dense
+	// Coarse is empty, or the spectrum on [Grid.CoarseGrid], which has waves longer than a tile.
+	Coarse tensor.Dense
+	// Volatility is empty, or [variable, Signs]: how the spread follows what the readings show.
+	Volatility tensor.Dense
+
+	// cutoff, unless 0, is the wavenumber below which the waves are left to a [Broad].
+	cutoff float64
+	split  sync.Once
+	// coarse and fine are what a grid of several tiles is split into.
+	coarse, fine *Gaussian
+	// unresolved is each variable's variance within a coarse cell.
+	unresolved []float32
 
 	mutex   sync.Mutex
 	filters map[[3]int]*filter

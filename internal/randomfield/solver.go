@@ -47,36 +47,49 @@ func (s *solver) release() {
 }
 
 // solve returns u + C Aᵀ α and α, where (A C Aᵀ + R) α is each draw's misfit.
-func (s *solver) solve(ctx context.Context, draws []Draw) (fields, weights tensor.Dense, err error) {
-	weights = tensor.Zeros(s.batch, len(s.readings.Value))
-	if fields, err = s.drawPrior(ctx, draws); err != nil || len(weights.Data) == 0 {
-		return fields, weights, err
+func (s *solver) solve(ctx context.Context, draws []Draw) ([]Solution, error) {
+	fields, err := s.drawPrior(ctx, draws)
+	if err == nil && s.broad != nil {
+		err = s.broad.addTo(ctx, s.on, fields, s.local.box, draws)
 	}
+	if err != nil {
+		return nil, err
+	}
+	n := len(s.readings.Value)
+	solved, misfits := make([]Solution, len(draws)), make([]float32, s.batch*n)
 	for i, d := range draws {
-		s.misfit(weights.At(i).Data, fields.At(i).Data, d)
+		solved[i].Field = fields.At(i).Data
+		s.misfit(misfits[i*n:][:n], solved[i].Field, d)
 	}
-	if weights.Data, err = s.conjugateGradients(ctx, weights.Data); err != nil {
-		return fields, weights, err
+	if n == 0 {
+		return solved, nil
+	}
+	weights, err := s.conjugateGradients(ctx, draws, misfits)
+	if err != nil {
+		return nil, err
+	}
+	for i := range solved {
+		solved[i].weights = weights[i*n:][:n]
 	}
 	if s.update == nil {
 		s.shift = graph.Variable(fields.Shape...)
 		if s.update, err = s.on.Compile(graph.Update{Variable: s.shift, Value: s.seen.covariance(s.spread(s.weights))}); err != nil {
-			return fields, weights, err
+			return nil, err
 		}
 	}
-	s.update.Write(s.weights, weights.Data)
+	s.update.Write(s.weights, weights)
 	shift, err := runAndRead(ctx, s.update, s.shift)
 	for i, v := range shift {
 		fields.Data[i] += v
 	}
-	return fields, weights, err
+	return solved, err
 }
 
 // drawPrior returns each draw's u, which is zero for the mean.
 func (s *solver) drawPrior(ctx context.Context, draws []Draw) (tensor.Dense, error) {
-	l := s.local
+	l := s.unseen
 	fields := tensor.Zeros(s.batch, s.grid.Values(l.box))
-	var stationary, patterns tensor.Dense
+	var stationary []float32
 	for i, d := range draws {
 		if d.Kind == Mean {
 			continue
@@ -84,16 +97,13 @@ func (s *solver) drawPrior(ctx context.Context, draws []Draw) (tensor.Dense, err
 		if err := s.compilePrior(); err != nil {
 			return fields, err
 		}
-		if stationary.Data == nil {
-			stationary, patterns = tensor.Zeros(s.stationaryNoise.Size()), tensor.Zeros(l.patternSteps(), l.patterns.Count())
+		if stationary == nil {
+			stationary = make([]float32, s.stationaryNoise.Size())
 		}
-		s.grid.torusNoise(stationary.Data, l.box, d)
-		s.prior.Write(s.stationaryNoise, stationary.Data)
+		s.grid.torusNoise(stationary, l.box, d)
+		s.prior.Write(s.stationaryNoise, stationary)
 		if s.patternNoise != nil {
-			for t := range l.patternSteps() {
-				normals(patterns.At(t).Data, noiseKey(d, forPatterns, l.box.From[0]+t, 0), 0)
-			}
-			s.prior.Write(s.patternNoise, patterns.Data)
+			s.prior.Write(s.patternNoise, l.patternNoise(d))
 		}
 		drawn, err := runAndRead(ctx, s.prior, s.drawn)
 		if err != nil {
@@ -108,7 +118,7 @@ func (s *solver) compilePrior() (err error) {
 	if s.prior != nil {
 		return nil
 	}
-	l, t := s.local, s.local.fourier.torus
+	l, t := s.unseen, s.unseen.fourier.torus
 	s.stationaryNoise = graph.Variable(1, t[0], s.grid.Variables, t[1]*t[2])
 	if l.maps != nil {
 		s.patternNoise = graph.Variable(l.patternSteps(), 1, l.patterns.Count())
@@ -119,12 +129,12 @@ func (s *solver) compilePrior() (err error) {
 }
 
 // conjugateGradients returns (A C Aᵀ + R)⁻¹ times each misfit.
-func (s *solver) conjugateGradients(ctx context.Context, misfits []float32) ([]float32, error) {
+func (s *solver) conjugateGradients(ctx context.Context, draws []Draw, misfits []float32) ([]float32, error) {
 	const checkEvery = 2 // Reading from a GPU is slow.
 	if err := s.compileIteration(); err != nil {
 		return nil, err
 	}
-	zeros := make([]float32, len(misfits))
+	zeros, slacks := make([]float32, len(misfits)), make([]float32, s.batch)
 	s.iterate.Write(s.residual, misfits)
 	for _, vector := range []*graph.Node{s.weights, s.direction, s.best.weights, s.best.residual, s.best.measured} {
 		s.iterate.Write(vector, zeros)
@@ -132,7 +142,10 @@ func (s *solver) conjugateGradients(ctx context.Context, misfits []float32) ([]f
 	s.iterate.Write(s.length, slices.Repeat([]float32{1}, s.batch))
 	s.iterate.Write(s.moving, slices.Repeat([]float32{1}, s.batch))
 	for iteration := 1; ; iteration++ {
-		s.iterate.Write(s.tolerated, []float32{s.slack(iteration)})
+		for i := range slacks {
+			slacks[i] = s.slack(draws[min(i, len(draws)-1)], iteration)
+		}
+		s.iterate.Write(s.tolerated, slacks)
 		s.iterate.Write(s.isFirst, []float32{float32(max(2-iteration, 0))})
 		if err := s.iterate.Run(ctx); err != nil {
 			return nil, err
@@ -164,7 +177,7 @@ func (s *solver) compileIteration() (err error) {
 	const tiny = 1e-20
 	n := len(s.readings.Value)
 	s.weights, s.residual, s.direction = graph.Variable(s.batch, n), graph.Variable(s.batch, n), graph.Variable(s.batch, n)
-	s.length, s.excess, s.tolerated = graph.Variable(s.batch, 1), graph.Variable(s.batch, 1), graph.Variable(1)
+	s.length, s.excess, s.tolerated = graph.Variable(s.batch, 1), graph.Variable(s.batch, 1), graph.Variable(s.batch, 1)
 	s.best = blend{graph.Variable(s.batch, n), graph.Variable(s.batch, n), graph.Variable(s.batch, n)}
 	s.moving, s.isFirst = graph.Variable(s.batch, 1), graph.Variable(1)
 	dot := func(a, b *graph.Node) *graph.Node { return graph.Sum(graph.Mul(a, b), 1) }

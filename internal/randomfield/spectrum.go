@@ -57,15 +57,28 @@ func (k knots) frequency(knot int) float64 {
 func (k knots) weights(modes, period int) *tensor.Sparse {
 	w := tensor.NewSparse(k.count)
 	for mode := range modes {
-		at := k.stretch(float64(min(mode, period-mode))/float64(period)) / k.stretch(0.5) * float64(k.count/2)
-		if 2*mode > period {
-			at = float64(k.count) - at
-		}
-		below := int(at)
-		beyond := float32(at - float64(below))
-		w.Append(tensor.Entry{Column: int32(below % k.count), Weight: 1 - beyond}, tensor.Entry{Column: int32((below + 1) % k.count), Weight: beyond})
+		w.Append(k.around(signedFrequency(mode, period))...)
 	}
 	return w
+}
+
+// around returns the two knots between which a frequency lies, with their weights.
+func (k knots) around(frequency float64) []tensor.Entry {
+	at := k.stretch(math.Abs(frequency)) / k.stretch(0.5) * float64(k.count/2)
+	if frequency < 0 {
+		at = float64(k.count) - at
+	}
+	below := int(at)
+	beyond := float32(at - float64(below))
+	return []tensor.Entry{{Column: int32(below % k.count), Weight: 1 - beyond}, {Column: int32((below + 1) % k.count), Weight: beyond}}
+}
+
+// signedFrequency returns a mode's frequency in cycles a sample, from above -1/2 up to 1/2.
+func signedFrequency(mode, period int) float64 {
+	if 2*mode > period {
+		mode -= period
+	}
+	return float64(mode) / float64(period)
 }
 
 // interpolation returns, for each axis, the matrix from the knots to a torus's modes.
@@ -100,14 +113,15 @@ func alongAxes(matrices [3]*tensor.Sparse, values []float32) []float32 {
 // variable, but the first variable has no coupling.
 type filter struct{ amplitude, re, im [][]float32 }
 
-func (g Grid) newFilter(spectrum tensor.Dense, t torus) *filter {
+func (g *Gaussian) newFilter(spectrum tensor.Dense, t torus) *filter {
 	weights := g.interpolation(t)
 	f := &filter{make([][]float32, g.Variables), make([][]float32, g.Variables), make([][]float32, g.Variables)}
+	kept := g.keptAmplitudes(t)
 	for v := range g.Variables {
 		part := func(p int) []float32 { return alongAxes(weights, spectrum.At(v).At(p).Data) }
 		f.amplitude[v] = part(logAmplitude)
 		for i, a := range f.amplitude[v] {
-			f.amplitude[v][i] = float32(math.Exp(float64(a)))
+			f.amplitude[v][i] = kept[i%len(kept)] * float32(math.Exp(float64(a)))
 		}
 		if v > 0 {
 			f.re[v], f.im[v] = part(couplingReal), part(couplingImaginary)

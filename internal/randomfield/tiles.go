@@ -10,9 +10,12 @@ import (
 const (
 	// overlapCells is the least that neighbouring tiles share in space.
 	overlapCells = 24
-	// MarginSteps is how many steps at either end of a tile only inform the others.
-	MarginSteps = 3
+	// marginSteps is the most that [Grid.Margin] is.
+	marginSteps = 3
 )
+
+// Margin returns how many steps at either end of a tile only inform the others.
+func (g Grid) Margin() int { return min(marginSteps, (g.Tile[0]-1)/2) }
 
 // NewGrid returns a grid with the largest tiles that fit in a laptop's memory, and none
 // longer than a record of the given steps needs.
@@ -30,14 +33,14 @@ func NewGrid(variables, x, y int, periodic [2]bool, steps int) Grid {
 			g.Tile[1+axis] = ceilDiv(n-shared, tiles) + overlapCells
 		}
 	}
-	g.Tile[0] = max(min(mostValues/(variables*g.Tile[1]*g.Tile[2]), mostSteps, steps), leastSteps) &^ 1
+	g.Tile[0] = min(max(mostValues/(variables*g.Tile[1]*g.Tile[2]), leastSteps), mostSteps, steps+1) &^ 1
 	return g
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // Tile is a box, and its share in the result at each place. The shares of all the
-// tiles sum to 1. In space they fade into each other; in time each step has one tile.
+// tiles sum to 1. In space they fade into each other.
 type Tile struct {
 	Box
 	weights [3][]float32
@@ -49,13 +52,15 @@ type span struct {
 	weights []float32
 }
 
-// Tiles covers some steps of the grid.
-func (g Grid) Tiles(first, steps int) (tiles []Tile) {
+// Tiles covers some steps of the grid. Each step has one tile in time.
+func (g Grid) Tiles(first, steps int) []Tile { return g.tilesOf(g.spansOfSteps(first, steps)) }
+
+func (g Grid) tilesOf(inTime []span) (tiles []Tile) {
 	alongX, alongY := spansOfCells(g.X, g.Tile[1], g.Periodic[0]), spansOfCells(g.Y, g.Tile[2], g.Periodic[1])
-	for _, t := range spansOfSteps(steps, g.Tile[0]) {
+	for _, t := range inTime {
 		for _, x := range alongX {
 			for _, y := range alongY {
-				box := Box{[3]int{first + t.from, x.from, y.from}, [3]int{len(t.weights), len(x.weights), len(y.weights)}}
+				box := Box{[3]int{t.from, x.from, y.from}, [3]int{len(t.weights), len(x.weights), len(y.weights)}}
 				tiles = append(tiles, Tile{box, [3][]float32{t.weights, x.weights, y.weights}})
 			}
 		}
@@ -63,20 +68,42 @@ func (g Grid) Tiles(first, steps int) (tiles []Tile) {
 	return tiles
 }
 
-func spansOfSteps(steps, most int) (spans []span) {
-	inner := steps - 2*MarginSteps
-	count := max(ceilDiv(inner, most-2*MarginSteps), 1)
+func (g Grid) spansOfSteps(first, steps int) (spans []span) {
+	margin := g.Margin()
+	inner := steps - 2*margin
+	count := max(ceilDiv(inner, g.Tile[0]-2*margin), 1)
 	for i := range count {
-		from, to := i*inner/count, (i+1)*inner/count+2*MarginSteps
-		s := span{from, make([]float32, to-from)}
+		from, to := i*inner/count, (i+1)*inner/count+2*margin
+		s := span{first + from, make([]float32, to-from)}
 		for t := range s.weights {
-			if (t >= MarginSteps || i == 0) && (t < to-from-MarginSteps || i == count-1) {
+			if (t >= margin || i == 0) && (t < to-from-margin || i == count-1) {
 				s.weights[t] = 1
 			}
 		}
 		spans = append(spans, s)
 	}
 	return spans
+}
+
+// Trimmed returns a tile without the sides on which no cell of a map [x, y] is needed. Each
+// side stays a whole number of quarters, since every size has tables of its own.
+func (g Grid) Trimmed(t Tile, needed []bool) Tile {
+	low, high := [2]int{t.Size[1], t.Size[2]}, [2]int{}
+	for i, is := range Crop(g, t.Box, needed) {
+		if x, y := i/t.Size[2], i%t.Size[2]; is {
+			low, high = [2]int{min(low[0], x), min(low[1], y)}, [2]int{max(high[0], x+1), max(high[1], y+1)}
+		}
+	}
+	for axis, side := range [2]int{g.X, g.Y} {
+		n := t.Size[1+axis]
+		if g.Periodic[axis] && n == side || low[axis] >= high[axis] {
+			continue
+		}
+		size := ceilDiv(ceilDiv(4*(high[axis]-low[axis]), n)*n, 4)
+		from := min(low[axis], n-size)
+		t.From[1+axis], t.Size[1+axis], t.weights[1+axis] = (t.From[1+axis]+from)%side, size, t.weights[1+axis][from:from+size]
+	}
+	return t
 }
 
 func spansOfCells(cells, side int, periodic bool) (spans []span) {
@@ -92,9 +119,9 @@ func spansOfCells(cells, side int, periodic bool) (spans []span) {
 	for i := range count {
 		s := span{i * travel / gaps, make([]float32, side)}
 		for j := range side {
-			// A steep power leaves the cells near a tile's edge almost wholly to its neighbour.
+			// The square leaves the cells near a tile's edge almost wholly to its neighbour.
 			depth := float32(min(j, side-1-j) + 1)
-			s.weights[j] = depth * depth * depth * depth
+			s.weights[j] = depth * depth
 			totals[(s.from+j)%cells] += s.weights[j]
 		}
 		spans = append(spans, s)
@@ -145,7 +172,7 @@ func (g Grid) Within(b Box, first, index int) (int, bool) {
 // HasSoundTile reports whether the tile is large enough to overlap its neighbours.
 func (g Grid) HasSoundTile() bool {
 	fits := func(side, cells int) bool { return side == cells || side > overlapCells && side < cells }
-	return g.Tile[0] > 2*MarginSteps && fits(g.Tile[1], g.X) && fits(g.Tile[2], g.Y)
+	return g.Tile[0] >= 2 && fits(g.Tile[1], g.X) && fits(g.Tile[2], g.Y)
 }
 
 // FitsATile reports whether the cells of a reading of whole maps lie so close together

@@ -11,6 +11,8 @@ import (
 )
 
 const (
+	// stepsForPatterns is the shortest record of which steps are held out, to weigh patterns.
+	stepsForPatterns = 36
 	// stepsForMaps is the shortest record that gives each cell a mean of its own.
 	stepsForMaps = 60
 	// solvedPerSecond is about how many values a round of the Gaussian's fit gets through.
@@ -23,7 +25,11 @@ func (p Learner) grid() randomfield.Grid {
 	layout := p.Model.Layout
 	nx, ny := layout.Extent()
 	wrapsX, wrapsY := layout.Wraps()
-	g := randomfield.NewGrid(len(layout.Variables), nx, ny, [2]bool{wrapsX, wrapsY}, p.Census.Steps)
+	steps := p.Census.Steps
+	for _, origin := range p.Origins {
+		steps = max(steps, origin.To) // The empty steps count too.
+	}
+	g := randomfield.NewGrid(len(layout.Variables), nx, ny, [2]bool{wrapsX, wrapsY}, steps)
 	if p.keepsField() {
 		g.Tile[0] = max(g.Tile[0], p.Model.Window)
 	}
@@ -34,7 +40,8 @@ func (p Learner) grid() randomfield.Grid {
 func (p Learner) record() randomfield.Record {
 	r := randomfield.Record{Grid: p.grid(), Executor: p.Options.Executor, Seed: p.Options.Seed}
 	values, held := p.Census.Steps*r.Size(), mostHeld
-	r.Work = min(12*values+400_000, 10_000_000)
+	// A spectrum needs only so many values, however large the grid. Patterns need more, the more steps there are.
+	r.Work = min(12*values+400_000, 2_000_000+20_000*p.Census.Steps, 10_000_000)
 	if p.Budget > 0 {
 		share := 0.3
 		if !p.CanTrain() {
@@ -45,10 +52,15 @@ func (p Learner) record() randomfield.Record {
 		r.Deadline = time.Now().Add(time.Duration(1.5 * share * float64(p.Budget)))
 	}
 	steps := 0
-	for _, role := range []plan.Role{plan.Training, plan.Validation} {
-		for _, b := range evenly(cutBlocks(p.Joined(role), r.Tile[0]), float64(held)/float64(values)) {
+	groups := [][]plan.Role{{plan.Training}, {plan.Validation}}
+	if p.Census.Steps < stepsForPatterns {
+		groups = [][]plan.Role{{plan.Training, plan.Validation}}
+	}
+	for i, roles := range groups {
+		for _, b := range evenly(cutBlocks(p.Joined(roles...), r.Tile[0]), float64(held)/float64(values)) {
 			one := p.standardBlock(b)
-			if one.HeldOut = role == plan.Validation; !one.HeldOut {
+			one.HeldOut = i > 0
+			if !one.HeldOut {
 				steps += one.Steps()
 			}
 			r.Blocks = append(r.Blocks, one)

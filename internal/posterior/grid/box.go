@@ -18,6 +18,8 @@ type Box struct {
 	Readings *randomfield.Readings
 	// Known is the known inputs, [step, input].
 	Known tensor.Dense
+	// Broad is nil, or has the members' large scales.
+	Broad *randomfield.Broad
 }
 
 // DrawBox returns members of the random field in a box, [member, value].
@@ -36,32 +38,45 @@ func (d Drawer) DrawBox(ctx context.Context, b Box, s posterior.Settings) (sampl
 	return diffuse(ctx, d.Model, b, members, s.During(solving, 1))
 }
 
-// drawGaussian solves for the posterior's mean, and for one of its errors for each pair.
-func (d Drawer) drawGaussian(ctx context.Context, b Box, s posterior.Settings) (tensor.Dense, error) {
-	g, _ := d.Model.RandomField()
-	solver, err := g.Condition(ctx, s.Executor, b.Box, g.Merged(b.Box, b.Readings))
-	if err != nil {
-		return tensor.Dense{}, err
-	}
-	solver.Rough = d.Rough
+// drawsOf returns what some members are made of: the posterior's mean, and then one of its errors for each pair.
+func drawsOf(s posterior.Settings) []randomfield.Draw {
 	draws := []randomfield.Draw{{Kind: randomfield.Mean}}
 	for pair := s.First / 2; 2*pair < s.First+s.Members; pair++ {
 		draws = append(draws, randomfield.Draw{Kind: randomfield.Deviation, Seed: s.Seed, Member: pair})
 	}
-	members := tensor.Zeros(s.Members, g.Values(b.Box))
+	return draws
+}
+
+func (d Drawer) drawGaussian(ctx context.Context, b Box, s posterior.Settings) (tensor.Dense, error) {
+	g, _ := d.Model.RandomField()
+	condition := g.Condition
+	if b.Broad != nil {
+		condition = b.Broad.Condition
+	}
+	solver, err := condition(ctx, s.Executor, b.Box, g.Merged(b.Box, b.Readings))
+	if err != nil {
+		return tensor.Dense{}, err
+	}
+	solver.Rough = d.Rough
+	draws, members := drawsOf(s), tensor.Zeros(s.Members, g.Values(b.Box))
 	var mean []float32
-	return members, solver.Solve(ctx, draws, func(i int, solved randomfield.Solution) error {
-		if i == 0 {
-			mean = solved.Field
-		}
+	err = solver.Solve(ctx, draws[:1], func(_ int, solved randomfield.Solution) error {
+		solver.Follow(solved)
+		mean = solved.Field
+		return s.Tell(1 / float64(len(draws)))
+	})
+	if err != nil {
+		return tensor.Dense{}, err
+	}
+	return members, solver.Solve(ctx, draws[1:], func(i int, solved randomfield.Solution) error {
 		for half, sign := range [2]float32{1, -1} {
-			if member := 2*draws[i].Member + half - s.First; i > 0 && member >= 0 && member < s.Members {
+			if member := 2*draws[1+i].Member + half - s.First; member >= 0 && member < s.Members {
 				for j, deviation := range solved.Field {
 					members.Data[member*len(mean)+j] = mean[j] + sign*deviation
 				}
 			}
 		}
-		return s.Tell(float64(i+1) / float64(len(draws)))
+		return s.Tell(float64(i+2) / float64(len(draws)))
 	})
 }
 

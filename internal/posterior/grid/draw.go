@@ -19,16 +19,14 @@ func (d Drawer) Draw(ctx context.Context, p posterior.Problem, s posterior.Setti
 	r.gaussian, r.climate = d.Model.RandomField()
 	r.numberWanted()
 	r.standardise()
-	tiles, passes := slices.DeleteFunc(r.gaussian.Tiles(p.Steps.From, p.Steps.Len()), r.isUnwanted), 0
+	tiles, err := r.tiles()
+	if err != nil {
+		return posterior.Members{}, err
+	}
 	for i, tile := range tiles {
-		box, inputs := Box{Box: tile.Box, Readings: r.within(tile.Box)}, d.Model.Context
-		box.Known = tensor.Of(p.Context.Data[(tile.From[0]-p.Steps.From)*inputs:][:tile.Size[0]*inputs], tile.Size[0], inputs)
-		drawn, err := d.DrawBox(ctx, box, s.During(float64(i)/float64(len(tiles)), float64(i+1)/float64(len(tiles))))
-		if err != nil {
+		if err := r.drawTile(ctx, tile, s.During(float64(i)/float64(len(tiles)), float64(i+1)/float64(len(tiles)))); err != nil {
 			return posterior.Members{}, err
 		}
-		r.add(tile, drawn.Ensemble)
-		passes = drawn.Passes
 	}
 	// The bound is the sampler's own.
 	if slices.ContainsFunc(r.members.Data, func(v float32) bool { return !(v > -1e3 && v < 1e3) }) {
@@ -37,7 +35,7 @@ func (d Drawer) Draw(ctx context.Context, p posterior.Problem, s posterior.Setti
 	r.tighten()
 	r.toPhysical()
 	p.KeepMeasured(r.members)
-	return posterior.Members{Values: r.members, Passes: passes}, nil
+	return posterior.Members{Values: r.members, Passes: r.passes}, nil
 }
 
 // run is one call of Draw.
@@ -51,7 +49,28 @@ type run struct {
 	slots []int32
 	// members holds values of the field, until the very end.
 	members tensor.Dense
+	passes  int
 	readings
+	// broad has the large scales at the steps of the last tile, whose box is widened to the grid in broadBox.
+	broad    *randomfield.Broad
+	broadBox randomfield.Box
+}
+
+func (r *run) drawTile(ctx context.Context, tile randomfield.Tile, s posterior.Settings) (err error) {
+	g, inputs := r.gaussian, r.Model.Context
+	if whole := (randomfield.Box{From: [3]int{tile.From[0]}, Size: [3]int{tile.Size[0], g.X, g.Y}}); g.IsTiled() && whole != r.broadBox {
+		if r.broad, err = g.DrawBroad(ctx, s.Executor, whole, r.within(whole), drawsOf(s)); err != nil {
+			return err
+		}
+		r.broadBox = whole
+	}
+	known := tensor.Of(r.Context.Data[(tile.From[0]-r.Steps.From)*inputs:][:tile.Size[0]*inputs], tile.Size[0], inputs)
+	drawn, err := r.DrawBox(ctx, Box{Box: tile.Box, Readings: r.within(tile.Box), Known: known, Broad: r.broad}, s)
+	if err == nil {
+		r.add(tile, drawn.Ensemble)
+		r.passes = drawn.Passes
+	}
+	return err
 }
 
 func (r *run) numberWanted() {
@@ -66,23 +85,18 @@ func (r *run) numberWanted() {
 	r.members = tensor.Zeros(r.Members, wanted)
 }
 
-func (r *run) isUnwanted(tile randomfield.Tile) bool {
-	for at := range r.gaussian.Shares(tile, r.Steps.From) {
-		if r.slots[at.Outer] >= 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // add gives every member a tile's share.
 func (r *run) add(tile randomfield.Tile, drawn tensor.Dense) {
+	var shares []randomfield.Share
+	for at := range r.gaussian.Shares(tile, r.Steps.From) {
+		if at.Outer = int(r.slots[at.Outer]); at.Outer >= 0 {
+			shares = append(shares, at)
+		}
+	}
 	for member := range r.Members {
 		from, to := drawn.At(member).Data, r.members.At(member).Data
-		for at := range r.gaussian.Shares(tile, r.Steps.From) {
-			if slot := r.slots[at.Outer]; slot >= 0 {
-				to[slot] += at.Weight * from[at.Inner]
-			}
+		for _, at := range shares {
+			to[at.Outer] += at.Weight * from[at.Inner]
 		}
 	}
 }

@@ -10,7 +10,6 @@ package grid
 import (
 	"sda/engine/model"
 	"sda/internal/posterior"
-	"sda/internal/randomfield"
 )
 
 // Drawer is a [posterior.Drawer]. It skips the tiles in which nothing is wanted.
@@ -27,5 +26,8 @@ func (d Drawer) Accepts(p posterior.Problem) bool {
 	return len(p.Custom) == 0 && len(p.Censored) == 0 && (p.Observations == nil || suits(d.Model, p.Observations))
 }
 
-// Reach is that of a tile.
-func (d Drawer) Reach() (length, margin int) { return d.Model.Field.Tile[0], randomfield.MarginSteps }
+// Reach is a tile's own steps, with the margins that a bridge across an outage needs.
+func (d Drawer) Reach() (length, margin int) {
+	g, _ := d.Model.RandomField()
+	return g.Tile[0] + 2*(g.BridgeSteps()-g.Margin()), g.BridgeSteps()
+}

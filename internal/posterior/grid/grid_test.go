@@ -69,7 +69,7 @@ func clouded(layout state.Layout, truth []float32, std float64) (rows []observe.
 // Where tiles join, in space and in time, they give what one large tile gives there: the
 // same error, the same spread, and no jump in a member from one cell to the next.
 func TestTilesLeaveNoSeam(t *testing.T) {
-	const steps, nx, ny, members = 18, 104, 8, 6
+	const steps, nx, ny, members = 18, 104, 8, 16
 	for _, periodic := range []bool{false, true} {
 		layout := plane(nx, ny, periodic)
 		whole, tiled := modeltest.RandomField(layout, [3]int{steps, nx, ny}), modeltest.RandomField(layout, [3]int{12, 64, ny})

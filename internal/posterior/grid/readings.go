@@ -37,10 +37,18 @@ func suits(m *model.Model, set *observe.Set) bool {
 // cells is much the same as undoing it on each of them.
 func passesLink(m *model.Model, v, cells int, totalWeight float64) bool {
 	const interpolated, nearlyStraight = 4, 0.05
-	if len(m.Softness) == 0 || m.Softness[v] <= 0 {
+	if !m.IsLinked(v) {
 		return true
 	}
-	return math.Abs(totalWeight-1) < 1e-4 && (cells <= interpolated || m.Std[v] < nearlyStraight*(m.Mean[v]+m.Softness[v]))
+	if math.Abs(totalWeight-1) > 1e-4 {
+		return false
+	}
+	if cells <= interpolated {
+		return true
+	}
+	// Over two deviations to either side, the link's bend is compared with its rise.
+	low, middle, high := m.Link(v, m.Mean[v]-2*m.Std[v]), m.Link(v, m.Mean[v]), m.Link(v, m.Mean[v]+2*m.Std[v])
+	return math.Abs(low+high-2*middle) < nearlyStraight*(high-low)
 }
 
 // readings is a set of observations restated as readings of the field.
