@@ -64,11 +64,19 @@ func TestAVariableOnAnotherStepInformsTheGappyOne(t *testing.T) {
 	expect(t, helped(joined(Options{}, sea(t, "2", "1 2 _ 4 5 6"), scene)), "[chl sst] [3 2] 1 [1 4 2 5 NaN 6]", "its one map, of 2020-01-03")
 }
 
+func TestAHelperWithoutCloudsTellsThemFromLand(t *testing.T) {
+	scene := netCDF(t, days("0"), lats, lons, "float chl time lat lon || _ _ 3 _ 5 6")
+	for values, want := range map[string]string{"_ 2 3 _ 5 6": "[false false true true true true false", "1 2 3 4 5 6": "[] 3", "1 2 3 _ 5 6": "[] 3"} {
+		d := mustJoin(t, Options{}, scene, sea(t, "2", values))
+		expect(t, fmt.Sprint(d.Domain, d.Unseen), want)
+	}
+}
+
 func TestAFixedMapInforms(t *testing.T) {
 	const want = "] [3 2] 1 [1 4 2 5 3 6] [1 4 2 5 3 6] [1 4 2 5 3 6]"
 	expect(t, helped(joined(Options{}, cloudy(t), netCDF(t, lats, lons, "float soil lat lon || 1 2 3 4 5 6"))), "[chl soil"+want, "a fixed map")
 	withMaps := cloudy(t, "float area lat lon || 1 2 3 4 5 6", "float elevation lat lon || 1 2 3 4 5 6")
-	expect(t, helped(joined(Options{}, withMaps)), "[chl elevation"+want, `fixed maps that inform nothing: "area"`)
+	expect(t, helped(joined(Options{}, withMaps)), "[chl elevation"+want, `which inform nothing: "area"`)
 	expect(t, helped(joined(Options{Series: series.Options{Variables: []string{"area", "chl"}}}, withMaps)), "[chl area"+want)
 	// Rows that alternate on a finer grid average out.
 	fine := netCDF(t, "float lat lat || 49.5 50 50.5 51 51.5", "float lon lon || -2 -1 0", "float dem lat lon || 0 0 0 8 8 8 0 0 0 8 8 8 0 0 0")

@@ -183,7 +183,7 @@ func writeBack(t *testing.T, d *Dataset, fsys fstest.MapFS, name string, value f
 	}
 }
 
-func TestWhatWasMeasuredComesBackExactly(t *testing.T) {
+func TestMeasuredArraysComeBackExactly(t *testing.T) {
 	for seed := range uint64(300) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random, fsys := rand.New(rand.NewPCG(seed, 26)), fstest.MapFS{}

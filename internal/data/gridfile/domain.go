@@ -1,6 +1,8 @@
 package gridfile
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -28,47 +30,84 @@ const (
 	outside
 )
 
-// findDomain decides which of the places that never have a value are to be filled, and says so.
+// findDomain gathers what the files say of the places that never have a value.
 func (l *loader) findDomain() error {
 	if len(l.plane) == 0 {
 		return nil
 	}
 	defer l.close()
-	verdicts := make([]verdict, l.Layout.Size())
+	l.verdicts = make([]verdict, l.Layout.Size())
 	for _, f := range l.fields {
-		if err := l.applyMask(f, verdicts); err != nil {
-			return err
-		}
-		if err := l.applyCodes(f, verdicts); err != nil {
+		if err := errors.Join(l.applyMask(f, l.verdicts), l.applyCodes(f, l.verdicts)); err != nil {
 			return err
 		}
 	}
-	if l.options.Known != nil { // The model knows where its variables exist.
-		return nil
+	return nil
+}
+
+// applyCoast takes for a land-sea mask a helper that lacks values where the fields do, as a cloud-free
+// temperature does on land. It must have values at most of their values, and explain most of their unseen cells.
+func (r *Record) applyCoast(hasValue []bool) {
+	const leastAgreement = 0.9
+	for first := 0; first < len(r.verdicts); first += len(hasValue) {
+		var seen, seenByBoth, unseen, unseenByBoth float64
+		for cell, has := range hasValue {
+			switch {
+			case r.isSeen[first+cell] && has:
+				seen, seenByBoth = seen+1, seenByBoth+1
+			case r.isSeen[first+cell]:
+				seen++
+			case has:
+				unseen++
+			default:
+				unseen, unseenByBoth = unseen+1, unseenByBoth+1
+			}
+		}
+		if seenByBoth < leastAgreement*seen || 2*unseenByBoth < unseen {
+			continue
+		}
+		for cell, has := range hasValue {
+			if has && r.verdicts[first+cell] == unexplained {
+				r.verdicts[first+cell] = inside
+			}
+		}
 	}
-	domain, filled, masked := slices.Clone(l.isSeen), 0, 0
-	for place, v := range verdicts {
-		switch choice := l.options.Unseen; {
-		case l.isSeen[place] || v == outside:
+}
+
+// settleDomain decides which of the places that never have a value are to be filled, and says so.
+// A model knows for itself where its variables exist.
+func (r *Record) settleDomain() {
+	if r.verdicts == nil || r.options.Known != nil {
+		return
+	}
+	domain, filled, masked := make([]bool, r.Layout.Size()), 0, 0
+	for place, v := range r.verdicts {
+		switch choice := r.options.Unseen; {
+		case r.isSeen[place]:
+			domain[place] = true
+		case v == outside:
 		case choice == fillUnseen || v == inside && choice != leaveUnseen:
 			domain[place] = true
 			filled++
 		case v == maskedOut:
 			masked++
 		default:
-			l.Unseen++
+			r.Unseen++
 		}
 	}
-	if filled > 0 || slices.ContainsFunc(verdicts, func(v verdict) bool { return v != unexplained }) {
-		l.Domain = domain
+	if filled > 0 || slices.ContainsFunc(r.verdicts, func(v verdict) bool { return v != unexplained }) {
+		r.Domain = domain
+	}
+	each := ""
+	if variables := len(r.verdicts) / r.Layout.Cells(); variables > 1 {
+		each = fmt.Sprintf(", over %d variables", variables)
 	}
 	if filled > 0 {
-		l.note("cells that never have a value, and are filled from those around them: %d", filled)
+		r.note("cells that never have a value, and are filled from those around them: %d%s", filled, each)
 	}
-	if l.Unseen+masked > 0 {
-		l.note("cells that never have a value, and stay empty as land would: %d; %s fills them", l.Unseen+masked, advice.Setting("unseen", fillUnseen))
+	if r.Unseen+masked > 0 {
+		r.note("cells that never have a value, and stay empty as land would: %d%s; %s fills them", r.Unseen+masked, each, advice.Setting("unseen", fillUnseen))
 	}
-	return nil
 }
 
 // applyMask gives a field's places the verdict of the first mask that fits its values.

@@ -146,7 +146,7 @@ func (fl *filler) settle(f *field) labelled.Variable {
 
 // marked returns a field with a mark for its gaps that no value has, if its type has such a number.
 func (s *form) marked(v labelled.Variable) (labelled.Variable, bool) {
-	if p := s.packing; p.isMissing(gapOf(v)) {
+	if s.packing.isMissing(gapOf(v)) {
 		return withGap(v), true
 	}
 	low, _ := s.packing.pack(s.values.Low)

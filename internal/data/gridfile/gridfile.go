@@ -107,6 +107,9 @@ type Record struct {
 	// one only if they are averaged.
 	steps      [][]*moment
 	isAveraged bool
+	// isSeen marks the places of the fields that ever have a value, and verdicts, on a grid, says what the others are.
+	isSeen   []bool
+	verdicts []verdict
 	// spacing is the usual time from one moment to the next.
 	spacing float64
 	// hasParameters says that the files have a dimension of runs, and a parameter along it.
@@ -130,6 +133,7 @@ func Read(paths []string, o Options) (*Record, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.settleDomain()
 	return r, nil
 }
 

@@ -74,9 +74,9 @@ func (r *Record) cast() (subject *part, helpers []*part, err error) {
 		isAlone := !slices.ContainsFunc(parts, func(other *part) bool { return other != p && other.sharesFile(p) })
 		switch {
 		case p == subject:
-		case len(r.options.Variables) > 0 || isAlone || !p.isFixed && !p.sharesFile(subject):
+		case len(r.options.Variables) > 0 || isAlone && (!p.isFixed || p.first.isScene()) || !p.isFixed && !p.sharesFile(subject):
 			helpers = append(helpers, p)
-		case r.options.OneRun && (p.isFixed && isTerrain(p.first) || !p.isFixed && hasGaps):
+		case r.options.OneRun && (p.isFixed && p.first.isScene() && isTerrain(p.first) || !p.isFixed && hasGaps):
 			p.isOptional = true
 			helpers = append(helpers, p)
 		case p.isFixed:
@@ -84,7 +84,7 @@ func (r *Record) cast() (subject *part, helpers []*part, err error) {
 		}
 	}
 	if len(unused) > 0 {
-		r.note("fixed maps that inform nothing: %s; name one in %s, after the variables to learn, to use it", series.Quote(unused), advice.Setting("variables"))
+		r.note("maps without the record's times, which inform nothing: %s; name one in %s, after the variables to learn, to use it", series.Quote(unused), advice.Setting("variables"))
 	}
 	return subject, helpers, nil
 }
@@ -294,6 +294,7 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 	}
 	cells, size := r.Layout.Cells(), len(variables)*r.Layout.Cells()
 	own, isSeen := make([]float64, h.Layout.Cells()), make([]bool, len(targets))
+	hasValue := make([]bool, cells)
 	states, err := widened(r.States, size, func(step int, state []float64) {
 		for v, to := range targets {
 			if to.variable < 0 || slices.ContainsFunc(r.Skipped, func(s [2]int) bool { return step >= s[0] && step < s[1] }) {
@@ -304,6 +305,7 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 			regridder.Apply(brought, own)
 			for i, value := range brought {
 				brought[i], isSeen[v] = to.Apply(value), isSeen[v] || !math.IsNaN(value)
+				hasValue[i] = hasValue[i] || v == 0 && !math.IsNaN(value)
 			}
 		}
 	})
@@ -316,10 +318,8 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 	if err != nil {
 		return err
 	}
-	if r.Domain != nil {
-		r.Domain = append(r.Domain, make([]bool, size-len(r.Domain))...)
-	}
 	if r.options.Known == nil {
+		r.applyCoast(hasValue)
 		r.Source.Files.Helpers = append(r.Source.Files.Helpers, h.part.names...)
 	}
 	r.States, r.Layout.Variables, r.Layout.Units = states, variables, units

@@ -191,13 +191,12 @@ type loader struct {
 	states, noise *store
 	exact         []float64
 	censuses      []*census
-	// isSeen marks the places that ever have a value.
-	isSeen  []bool
-	spreads *spreads
+	spreads       *spreads
 }
 
 func (r *Record) newLoader() (l *loader, err error) {
-	l = &loader{reader: r.reader(), runs: 1, isSeen: make([]bool, r.Layout.Size()), spreads: newSpreads(r.Layout)}
+	r.isSeen = make([]bool, r.Layout.Size())
+	l = &loader{reader: r.reader(), runs: 1, spreads: newSpreads(r.Layout)}
 	for _, a := range r.runs {
 		l.runs *= a.length
 	}

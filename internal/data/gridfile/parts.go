@@ -190,7 +190,7 @@ func (r *Record) gapShare(ofAll bool) float64 {
 	}
 	var values, places int
 	for place, n := range present {
-		if n > 0 || ofAll || r.Domain != nil && r.Domain[place] {
+		if n > 0 || ofAll || r.verdicts != nil && r.verdicts[place] == inside {
 			values, places = values+n, places+1
 		}
 	}

@@ -3,9 +3,9 @@ package gridfile
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"sda/internal/data/record"
+	"sda/internal/data/words"
 	"sda/internal/format/labelled"
 )
 
@@ -23,13 +23,9 @@ const (
 	aside
 )
 
-func wordsOf(name string) []string {
-	return strings.FieldsFunc(strings.ToLower(baseName(name)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-}
-
 // hasWord reports whether one of the words of a name, such as sst_error, is in a list.
 func hasWord(name, list string) bool {
-	return slices.ContainsFunc(wordsOf(name), func(word string) bool { return isAmong(word, list) })
+	return words.AnyAmong(words.Split(baseName(name)), list)
 }
 
 // products lists families of files that carry many fields beside their subject,
