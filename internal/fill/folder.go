@@ -12,7 +12,6 @@ import (
 	"regexp"
 	"slices"
 
-	"sda/engine/cpu"
 	"sda/engine/model"
 	"sda/internal/atomicfile"
 	"sda/internal/fill/gaps"
@@ -68,7 +67,6 @@ func (j *job) hashRest(hash io.Writer) {
 	}{
 		{"domain", j.data.Domain}, {"skipped", run.Skipped}, {"helpers", j.data.Helpers},
 		{"longest", j.MaxGap}, {"ends", j.Ends == "leave"}, {"members", j.KeepMembers},
-		{"executor", j.Executor != nil && j.Executor.Name() != cpu.New().Name()},
 	} {
 		if !reflect.ValueOf(part.value).IsZero() {
 			fmt.Fprint(hash, part.name, part.value)

@@ -7,10 +7,15 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"sda/engine/model"
 	"sda/internal/data/record"
 	"sda/internal/fill/evidence"
+	"sda/internal/learn"
+	"sda/internal/learn/plan"
 	"sda/internal/posterior/pieces"
+	"sda/train"
 )
 
 // stored is a record with a direction, a total and an offset. The files in testdata are
@@ -54,5 +59,82 @@ func TestAStoredJournalIsRead(t *testing.T) {
 	j.scan(file)
 	if fills, err := j.fills(7); err != nil || j.has(0) || !slices.Equal(fills, []record.Fill{{Place: 2, Mean: 1.5, Low: -1, Median: 1, High: math.Pi}}) {
 		t.Errorf("the fills are %v: %v", fills, err)
+	}
+}
+
+// release2 makes a copy of testdata/release-2 the current folder. Its files are frozen: an invented table whose response
+// is |drive| - 1 with a noise of 0.1, and what the second release made of it. The model blends "drive" with a trust of 0.6.
+func release2(t *testing.T) Task {
+	t.Helper()
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS("testdata/release-2")); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(folder)
+	task := Task{Inputs: []string{"curved.csv"}, Out: "filled.csv"}
+	task.Members = 20
+	return task
+}
+
+func decoded(t *testing.T, path string) *model.Model {
+	t.Helper()
+	data, _ := os.ReadFile(path)
+	m, err := model.Decode(path, data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+// responseError is that of the filled responses whose drive was measured.
+func responseError(t *testing.T) float64 {
+	t.Helper()
+	filled := readColumns(t, "filled.csv")
+	var misses []float64
+	for step, mark := range filled["response_filled"] {
+		if mark == "1" && filled["drive_filled"][step] == "0" {
+			misses = append(misses, number(filled["response"][step])-math.Abs(number(filled["drive"][step]))+1)
+		}
+	}
+	return math.Sqrt(stat.MomentAbout(2, misses, 0, nil))
+}
+
+func TestAVersion2ModelThatBlendedFillsAsWell(t *testing.T) {
+	task := release2(t)
+	task.Model = decoded(t, "m.safetensors")
+	result, _ := run(t, task)
+	// The release's own fills have an error of 0.185.
+	if e := result.Report.Evidence; e.Version != 1 || e.Borrowed || !e.NetworkWon() || !(responseError(t) < 1.1*0.185) {
+		t.Errorf("the error is %.3f, and the evidence %+v", responseError(t), e)
+	}
+}
+
+func TestAVersion1WorkFolderIsContinued(t *testing.T) {
+	task := release2(t)
+	task.Steps = 300
+	var said []string
+	task.Events.Note = func(text string) { said = append(said, text) }
+	run(t, task)
+	if !mentions(said, "continuing with the model") || !mentions(said, "1 of the record's 1 parts are already filled") || !(responseError(t) < 0.3) {
+		t.Errorf("the error is %.3f, after %q", responseError(t), said)
+	}
+}
+
+func TestAVersion2CheckpointIsResumed(t *testing.T) {
+	task := release2(t)
+	d, err := Read(task.Inputs, task.Reading, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	steps := 0
+	o := learn.Options{Members: 2, Adjust: func(p *plan.Plan) error {
+		p.Options.Checkpoint, p.Options.Resume, p.Options.Steps = "m.checkpoint", true, 305
+		p.Options.Watch = func(train.Progress) { steps++ }
+		return nil
+	}}
+	o.Kept = decoded(t, "m.checkpoint")
+	// That release hid other values, so it has seen those that are hidden now.
+	if s, err := learn.Learn(t.Context(), d, o); err != nil || steps != 5 || !s.Evidence.MaybeSeen {
+		t.Errorf("%d more steps, and %v", steps, err)
 	}
 }

@@ -98,7 +98,8 @@ func failingBand(v Variable, own Score) string {
 // fewExtremes warns that the error in the real gaps, which are a sample too, may be far from the tested one.
 func fewExtremes(v Variable, own Score) string {
 	const fewTelling, normalBand = 6, 1.645
-	doubt := own.RMSE.Error / own.RMSE.Value * math.Sqrt(1+float64(v.Tested)/float64(max(v.Gaps, 1)))
+	sampled := v.Scores[Gaussian].RMSE
+	doubt := math.Hypot(own.RMSE.Error/own.RMSE.Value, sampled.Error/sampled.Value*math.Sqrt(float64(v.Tested)/float64(max(v.Gaps, 1))))
 	factor := min(math.Exp(normalBand*doubt), 10)
 	if v.Gaps == 0 || v.Independent < fewGroups || !(v.Telling < fewTelling || factor > Misleading) {
 		return ""

@@ -40,7 +40,7 @@ func (e *Evidence) Table() [][]string {
 			}
 			row[8] = own.Longest.percent() + ", " + own.Highest.percent() + ", " + own.Sums.Coverage.percent()
 			if own.Sums.Widening >= own.Widening+0.005 {
-				row[8] += fmt.Sprintf(", so widened %.2f times", own.Sums.Widening)
+				row[8] += fmt.Sprintf("; sums widened %.2f times", own.Sums.Widening)
 			}
 		}
 		if v.Independent > 0 {
