@@ -59,7 +59,7 @@ func (d Description) checkScales() error {
 			return fmt.Errorf("variable %q has mean %v and deviation %v", name, d.Mean[i], d.Std[i])
 		}
 	}
-	return nil
+	return d.checkTransforms()
 }
 
 func (d Description) checkWindow() error {

@@ -101,15 +101,6 @@ func (c cover) symmetric() cover {
 	return cover{c.window, root.Transpose(), root}
 }
 
-// shares returns each step's weight in each window, [window * step].
-func (c cover) shares() tensor.Dense {
-	shares := tensor.Zeros(c.blend.Columns)
-	for _, e := range c.blend.Entries {
-		shares.Data[e.Column] = e.Weight
-	}
-	return shares
-}
-
 // windows turns [member, step, rest...] into [member*windows, window, rest...].
 func (c cover) windows(x *graph.Node) *graph.Node {
 	if c.gather == nil {

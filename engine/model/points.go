@@ -53,7 +53,7 @@ func (d Denoiser) givenPoints(x, level *graph.Node, points Points, clock *graph.
 	total := graph.Shift(merged.variance, 1)
 	mean, priorError := graph.Div(merged.value, total), graph.Sqrt(graph.Div(merged.variance, total))
 
-	out := d.correct(network.Input{Features: cut.windows(merged.features()), Level: level, Pool: m.pool(mean, priorError, cut)}, clock)
+	out := d.correct(network.Input{Features: cut.windows(merged.features()), Level: level, Pool: m.pool(mean, priorError)}, clock)
 	correction := cut.join(graph.Slice(out.Field, 4, 0, variables), x)
 	logError := cut.join(graph.Slice(out.Field, 4, variables, 2*variables), x)
 	denoised, expectedError = graph.Add(mean, graph.Mul(correction, priorError)), graph.Mul(graph.Exp(logError), priorError)
@@ -61,7 +61,8 @@ func (d Denoiser) givenPoints(x, level *graph.Node, points Points, clock *graph.
 		return denoised, expectedError
 	}
 	mask := m.mask(m.IsUnknown)
-	return choose(mask, m.amongVariables(out.Mean), denoised), choose(mask, m.amongVariables(out.Deviation), expectedError)
+	values, deviations := m.underPriors(out.Mean, out.Deviation)
+	return choose(mask, m.amongVariables(values), denoised), choose(mask, m.amongVariables(deviations), expectedError)
 }
 
 func noPoints() Points { return Points{graph.Scalar(0), graph.Scalar(0)} }

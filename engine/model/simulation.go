@@ -13,6 +13,9 @@ import (
 // learned. A model has it only if those runs change with time, as an epidemic's do.
 const clockTensor = "known.steps"
 
+// heldOutTensor, [run, step, state...], is some runs that did not train the model.
+const heldOutTensor = "held_out.runs"
+
 // Simulation is what a model remembers of the complete runs that it learned.
 type Simulation struct {
 	// Runs is their number, and Steps the length of the longest.
@@ -57,6 +60,13 @@ func (m *Model) Clock() tensor.Dense { return m.Tensors[clockTensor] }
 
 // SetClock gives an untrained model of a simulation its [Model.Clock].
 func (m *Model) SetClock(inputs tensor.Dense) { m.Tensors[clockTensor] = inputs }
+
+// HeldOut returns some of the simulation's runs that did not train the model, [run, step, state...], as the
+// user measures them. It is empty if the model keeps none.
+func (m *Model) HeldOut() tensor.Dense { return m.Tensors[heldOutTensor] }
+
+// SetHeldOut gives a model its [Model.HeldOut].
+func (m *Model) SetHeldOut(runs tensor.Dense) { m.Tensors[heldOutTensor] = runs }
 
 // mask returns [variable], which is 1 for the variables that are chosen.
 func (d *Description) mask(chosen func(variable int) bool) *graph.Node {
@@ -109,7 +119,7 @@ func (d Description) checkSimulation() error {
 	absent := func(v int) bool { return v < 0 || v >= len(d.Layout.Variables) }
 	damaged := func(u Unknown) bool {
 		q := u.Quantiles
-		return absent(u.Variable) || len(q) < 2 || !slices.IsSorted(q) || !(q[0] < q[len(q)-1]) || math.IsInf(q[len(q)-1]-q[0], 0)
+		return absent(u.Variable) || len(q) < 2 || d.IsLogarithm(u.Variable) && !(q[0] > 0) || !slices.IsSorted(q) || !(q[0] < q[len(q)-1]) || math.IsInf(q[len(q)-1]-q[0], 0)
 	}
 	switch {
 	case s.Runs < 1 || s.Steps < 1 || slices.ContainsFunc(s.Logarithms, absent) || slices.ContainsFunc(s.Unknowns, damaged):

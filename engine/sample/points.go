@@ -81,3 +81,12 @@ func (p *posterior) noisyShare(share, level *graph.Node) *graph.Node {
 	ratio := graph.Mul(p.points.Precision, graph.Mul(level, level))
 	return graph.Div(graph.Scale(share, 2), graph.Shift(graph.Sqrt(graph.Shift(ratio, 1)), 1))
 }
+
+// levelsWithin returns the number of levels to take, when so many are asked for. Those of a simulation's
+// own preset are a budget of passes, of which a guidance takes its share.
+func (p *posterior) levelsWithin(levels, iterations int) int {
+	if m := p.Model; m.Simulation != nil && p.points != nil && p.observed() && levels == m.Sampling.Fast.Levels {
+		return max(levels/(1+iterations), 2)
+	}
+	return levels
+}
