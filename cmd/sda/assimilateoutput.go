@@ -88,8 +88,10 @@ type report struct {
 	Seconds      float64 `json:"seconds"`
 	Residual     float64 `json:"residual"`
 	// RMSE is that of the mean, if the truth is known.
-	RMSE     *float64 `json:"rmse,omitempty"`
-	Warnings []string `json:"warnings,omitempty"`
+	RMSE *float64 `json:"rmse,omitempty"`
+	// Parameters are a simulator's, each with its posterior and its prior.
+	Parameters []result.Parameter `json:"parameters,omitempty"`
+	Warnings   []string           `json:"warnings,omitempty"`
 	// Notes say what was assumed of the files.
 	Notes []string `json:"notes,omitempty"`
 }
@@ -112,6 +114,7 @@ func (f *outputFlags) write(cmd *cobra.Command, p *problem, drawn tensor.Dense, 
 	}
 	picture := chart.Ensemble{Title: r.Model, Layout: concluded.Layout, Members: concluded.Members, Rows: p.Observed.Rows, Timeline: p.Observed.Timeline, Axes: p.Observed.Source.Axes}
 	picture.Kinds, picture.Exact, picture.Files = concluded.Kinds, concluded.Exact, p.Observed.Source.Files
+	r.Parameters = concluded.Parameters
 	if source := p.Observed.Source; len(source.Masked) > 0 {
 		picture.Masked = source.Mask(concluded.Layout.Size())
 	}
@@ -141,6 +144,7 @@ func (f *outputFlags) write(cmd *cobra.Command, p *problem, drawn tensor.Dense, 
 	if f.out != "-" {
 		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %d members of %d steps from %d observations, residual %.3g\n", f.out, r.Members, r.Length, r.Observations, r.Residual)
 	}
+	fmt.Fprint(cmd.ErrOrStderr(), result.ParameterTable(r.Parameters))
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}

@@ -17,11 +17,14 @@ type Result struct {
 	// Observations that no trajectory fits show in one of two ways: the members miss them, or break the system's
 	// equations to reach them. Misfit and Strain are empty, or say so, and where.
 	Misfit, Strain string
+	// Parameters are those of a user's simulator, and Beyond says where the ensemble leaves what was simulated.
+	Parameters []result.Parameter
+	Beyond     []string
 }
 
 // Warnings returns the reasons not to trust the ensemble.
 func (r *Result) Warnings() []string {
-	return slices.DeleteFunc([]string{r.Misfit, r.Strain}, func(text string) bool { return text == "" })
+	return slices.DeleteFunc(append([]string{r.Misfit, r.Strain}, r.Beyond...), func(text string) bool { return text == "" })
 }
 
 // Conclude judges members [member, step, state...] that were drawn from the problem's posterior, by any method.
@@ -34,5 +37,7 @@ func (p *Problem) Conclude(drawn tensor.Dense) (*Result, error) {
 	}
 	r := &Result{Ensemble: p.decode(drawn, true)}
 	r.Residual, r.Misfit, r.Strain = p.Posterior.Observations.Residual(drawn), p.misfit(drawn), p.strain(drawn)
+	r.Parameters = p.parameters(r.Ensemble)
+	r.Beyond = p.beyondRuns(r.Parameters)
 	return r, nil
 }
