@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"sda/engine/model"
+	"sda/internal/learn/simulation"
 	"sda/internal/systems/recipe"
 )
 
@@ -24,6 +25,8 @@ type trainFlags struct {
 	resume               bool
 	files                fileFlags
 	measurements         measurementFlags
+	as                   string
+	physics              simulation.Physics
 
 	// These override a recipe where they are given.
 	network                          model.Architecture
@@ -45,7 +48,13 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the simulation, the first weights and the batches")
 	flags.BoolVar(&f.resume, "resume", false, "continue from the checkpoint beside --out")
 	flags.StringVar(&f.from, "from", "", "train this model `file` further, on the same system or data and with the same network flags")
+	flags.StringVar(&f.as, "as", "", "learn --data as a simulation or as a record (default: a simulation if it is several complete runs)")
 	f.files.registerForTraining(flags)
+
+	flags.StringSliceVar(&f.physics.Mirror, "mirror", nil, "a simulation's `variables` whose signs may all be changed together")
+	flags.StringSliceVar(&f.physics.Shift, "shift", nil, "the `axes`, x or y, along which a simulation's periodic grid may be shifted")
+	flags.IntVar(&f.physics.ForcingPeriods, "forcing-periods", 0, "periods along y of the sine that forces a simulated flow's u, which gives its shifts and mirrors")
+	flags.Float64Var(&f.physics.Advection, "advection", 0, "`cells` that a simulated flow (u, v) covers in a step at a velocity of 1; the network then looks along it")
 
 	flags.StringVar(&f.network.Kind, "network", "", "gated (ours, the default), or the paper's window, conv or unet")
 	flags.IntSliceVar(&f.network.Channels, "channels", nil, "the network's width at each resolution")
@@ -55,7 +64,7 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.IntVar(&f.window, "window", 0, "steps in a training segment, 2k+1 in the paper")
 	flags.IntVar(&f.stride, "stride", 0, "steps between windows when sampling; 0 convolves the whole trajectory")
 	flags.BoolVar(&f.gaussian, "gaussian", false, "fit a Gaussian prior for the network to correct")
-	flags.BoolVar(&f.readsPoints, "reads-points", false, "with a Lorenz system, a network that reads point observations and needs no guidance for them")
+	flags.BoolVar(&f.readsPoints, "reads-points", false, "a network that reads point observations and needs no guidance for them (default: for most simulations)")
 	flags.IntVar(&f.batch, "batch", 0, "windows in a step")
 	flags.Float64Var(&f.rate, "rate", 0, "the highest learning rate")
 	flags.Float64Var(&f.level, "level", 0, "median noise level in training")

@@ -16,9 +16,10 @@ import (
 	"sda/internal/data/shard"
 	"sda/internal/learn"
 	"sda/internal/learn/plan"
+	"sda/internal/learn/simulation"
 )
 
-// trainOnData learns a user's files, and prints how well the model fills gaps.
+// trainOnData learns a user's files. For a record it prints how well the model fills gaps.
 func trainOnData(cmd *cobra.Command, f *trainFlags, executor graph.Executor, progress *meter) error {
 	o, err := f.learning(cmd, executor)
 	if err != nil {
@@ -29,12 +30,20 @@ func trainOnData(cmd *cobra.Command, f *trainFlags, executor graph.Executor, pro
 	if err != nil {
 		return err
 	}
-	data, err := learn.Read(f.data, reading, o.Kept)
+	data, isSimulation, err := simulation.Read(f.data, reading, o.Kept, f.as)
 	if err != nil {
 		return err
 	}
 	for _, note := range data.Notes {
 		progress.printf("%s", note)
+	}
+	if isSimulation {
+		return trainOnSimulation(cmd, f, data, o, executor, progress)
+	}
+	for _, name := range []string{"mirror", "shift", "forcing-periods", "advection"} {
+		if cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s is for a simulation, and this data is learned as a record; --as simulation changes that", name)
+		}
 	}
 	student, stopped := learn.Learn(cmd.Context(), data, o)
 	progress.clear()

@@ -103,10 +103,12 @@ func (f fields) tell(m *model.Model) {
 
 // The default amount of training is a number of steps, so that a seed gives the same model on any machine.
 const (
-	// work is the multiplications in the forward passes of a whole training: about three minutes of one core.
+	// work is the multiplications in the forward passes of a whole training: about four minutes of one core.
 	work = 2.4e12
 	// mostVisits bounds how often training sees each state, since a network learns few runs by heart.
-	mostVisits = 800
+	mostVisits = 700
+	// decay is the weight decay of a training that makes so many visits. One with fewer has less in proportion.
+	decay = 0.2
 	// leastSteps is the fewest from which a network is of any use.
 	leastSteps = 400
 )
@@ -114,11 +116,14 @@ const (
 // schedule returns how to train a model on so many states. If it is timed, only their number bounds the steps.
 func (s size) schedule(m *model.Model, states int, isTimed bool) train.Options {
 	batch := max(s.places/(m.Window*m.Layout.Cells()), 2)
-	steps := mostVisits * float64(states) / float64(batch*m.Window)
-	if !isTimed {
-		steps = min(steps, work/(float64(batch)*multiplications(m)))
+	bearable := mostVisits * float64(states) / float64(batch*m.Window)
+	steps := min(bearable, work/(float64(batch)*multiplications(m)))
+	o := train.Options{Batch: batch, Rate: s.rate, Decay: decay * steps / bearable, Levels: s.levels}
+	if isTimed {
+		steps = bearable
 	}
-	return train.Options{Steps: max(100*int(math.Round(steps/100)), leastSteps), Batch: batch, Rate: s.rate, Levels: s.levels}
+	o.Steps = max(100*int(math.Round(steps/100)), leastSteps)
+	return o
 }
 
 // multiplications estimates those of the network's forward pass over one window.

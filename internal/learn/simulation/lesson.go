@@ -75,6 +75,9 @@ func (l *lesson) adjust(o Options) error {
 	l.Options.Steps = cmp.Or(l.Options.Steps, steps)
 	if o.Kept == nil {
 		m.Sampling = preset.For(m.ReadsPoints, m.Gaussian, m.Layout)
+		if m.ReadsPoints {
+			m.Sampling = preset.Simulation()
+		}
 		newFields(l.training, m).tell(m)
 	}
 	return nil

@@ -14,7 +14,10 @@ const mostListed = 12
 func Table(evidence []Twins) string {
 	var text strings.Builder
 	for _, t := range evidence {
-		fmt.Fprintf(&text, "\n%s (%d cases of %d steps, %d members)\n", t.Title, t.Cases, t.Length, t.Members)
+		if t.Cases == 0 {
+			continue
+		}
+		fmt.Fprintf(&text, "\n%s (%d cases)\n", t.Title, t.Cases)
 		w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 		fmt.Fprintln(w, "  variable\tprior\terror\tspread/error\t90% band\tGaussian: error\tspread/error\t90% band")
 		states := 0
@@ -32,7 +35,7 @@ func Table(evidence []Twins) string {
 			default:
 				states++
 			}
-			fmt.Fprintf(w, "  %s\t%.3g\t%s\t%s\n", name, v.Prior, v.Network.cells(), v.Gaussian.cells())
+			fmt.Fprintf(w, "  %s\t%.3g\t%s\t%s\n", name, v.Prior, v.Method.cells(), v.Gaussian.cells())
 		}
 		_ = w.Flush() // A strings.Builder takes everything.
 		if states > mostListed {
@@ -46,6 +49,9 @@ func (s Score) cells() string {
 	return fmt.Sprintf("%.3g ± %.2g\t%.2f\t%.0f%%", s.Error, s.StandardError, s.SpreadOverError, 100*s.Coverage)
 }
 
+// leastToJudge is the fewest cases whose scatter tells their standard error.
+const leastToJudge = 8
+
 // Warnings returns the reasons, beyond chance, not to trust a model that gave this evidence.
 func Warnings(evidence []Twins) (warnings []string) {
 	const (
@@ -53,17 +59,21 @@ func Warnings(evidence []Twins) (warnings []string) {
 		beyondChance = 2.5
 		// Less than these is no fault, even if it is sure.
 		narrowest, worstRatio = 0.75, 1.15
-		// With fewer cases, their scatter says too little of the standard error.
-		leastToJudge = 8
 	)
+	if len(evidence) == 0 {
+		return []string{"the runs are too few to test the model on"}
+	}
 	var narrow, beaten []string
 	for _, t := range evidence {
+		if t.Cases == 0 {
+			return []string{fmt.Sprintf("the sampler diverged in the test %q; train for longer", t.Title)}
+		}
 		if t.Cases < leastToJudge {
 			return []string{fmt.Sprintf("%d twin experiments are too few to judge the model by", t.Cases)}
 		}
 		kind, _, _ := strings.Cut(t.Title, ":")
 		for _, v := range t.Variables {
-			n, g := v.Network, v.Gaussian
+			n, g := v.Method, v.Gaussian
 			where := fmt.Sprintf("%s (%s)", v.Name, kind)
 			if n.SpreadOverError*n.Error < narrowest*(n.Error-beyondChance*n.StandardError) {
 				narrow = append(narrow, where)

@@ -2,37 +2,114 @@ package simulation
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat"
 
 	"sda/engine/metric"
 	"sda/engine/model"
+	"sda/engine/observe"
+	"sda/engine/state"
 	"sda/engine/tensor"
 )
 
-// Twins is the outcome of an [Experiment].
-type Twins struct {
-	Title     string      `json:"title"`
-	Cases     int         `json:"cases"`
-	Members   int         `json:"members"`
-	Length    int         `json:"length"`
-	Variables []Recovered `json:"variables"`
+// A Judge scores twin experiments variable by variable, beside a Gaussian. A twin experiment takes a
+// run as the truth, reads it with noise, and compares the posterior of those readings with it.
+type Judge struct {
+	// subject has only a layout, and what a model says of its parameters and logarithms.
+	subject   *model.Model
+	gaussian  *gaussian
+	variables []Variable
 }
 
-// Recovered is how well the posteriors found one variable.
-type Recovered struct {
-	// Name begins with "log " for a variable that is scored as a logarithm.
+// Variable is what is scored.
+type Variable struct {
+	// Name begins with "log " for a variable that is scored as a logarithm, as it was learned.
 	Name        string `json:"name"`
 	IsParameter bool   `json:"parameter"`
 	// IsRead says that some observation depends on it.
 	IsRead bool `json:"read"`
 	// Prior is its deviation in the runs: the error of knowing nothing.
-	Prior    float64 `json:"prior_deviation"`
-	Network  Score   `json:"network"`
-	Gaussian Score   `json:"gaussian"`
+	Prior float64 `json:"prior_deviation"`
 }
 
-// Score is how near one method's posteriors were to the truths, and how honest about it.
+// Scored is how one variable fared in one twin experiment.
+type Scored struct {
+	Variable
+	Method   Sums `json:"method"`
+	Gaussian Sums `json:"gaussian"`
+}
+
+// Sums is the measures of one ensemble that add up over experiments.
+type Sums struct {
+	SquaredError float64 `json:"squared_error"`
+	Variance     float64 `json:"variance"`
+	CRPS         float64 `json:"crps"`
+	Coverage     float64 `json:"coverage"`
+}
+
+// NewJudge prepares to score a pattern of observations of a simulation, whose states have a layout. Climate is
+// trajectories of the pattern's length, to which the Gaussian is fitted.
+func NewJudge(s *model.Simulation, layout state.Layout, pattern *observe.Set, climate []tensor.Dense) (j *Judge, err error) {
+	j = &Judge{subject: &model.Model{Description: model.Description{Layout: layout, Simulation: s}}}
+	if j.gaussian, err = fitGaussian(j.subject, pattern, climate); err != nil {
+		return nil, err
+	}
+	all := runs{layout, unlinked(j.subject, climate)}
+	for v := range layout.Variables {
+		values, _ := all.sample(v)
+		j.variables = append(j.variables, Variable{Name: scoredName(j.subject, v), IsParameter: j.subject.IsUnknown(v), Prior: stat.PopStdDev(values, nil)})
+	}
+	for _, entry := range pattern.Operator.Entries {
+		j.variables[int(entry.Column)%layout.Size()/layout.Cells()].IsRead = true
+	}
+	return j, nil
+}
+
+// Score scores an ensemble [member, step, state...] of two members or more, which was drawn for some
+// readings of a flat truth, and as many members of the Gaussian's posterior.
+func (j *Judge) Score(ensemble tensor.Dense, truth []float32, readings *observe.Set, random *rand.Rand) []Scored {
+	members := ensemble.Shape[0]
+	drawn, linear, actual := j.byVariable(ensemble.Data), j.byVariable(j.gaussian.draw(readings, members, random).Data), j.byVariable(truth)
+	scored := make([]Scored, len(j.variables))
+	for v, variable := range j.variables {
+		want := actual.At(v).Data
+		scored[v] = Scored{variable, measure(tensor.Of(drawn.At(v).Data, members, len(want)), want), measure(tensor.Of(linear.At(v).Data, members, len(want)), want)}
+	}
+	return scored
+}
+
+// byVariable returns flat states as [variable, state, cell], as they are scored.
+func (j *Judge) byVariable(states []float32) tensor.Dense {
+	l := j.subject.Layout
+	return mapLogarithms(j.subject, tensor.Of(states, len(states)/l.Size(), len(l.Variables), l.Cells()), safeLog).Transpose(1, 0, 2)
+}
+
+// band is the share of a posterior whose coverage is scored.
+const band = 0.9
+
+func measure(ensemble tensor.Dense, truth []float32) Sums {
+	return Sums{
+		SquaredError: math.Pow(metric.RMSE(ensemble, truth), 2), Variance: math.Pow(metric.Spread(ensemble), 2),
+		CRPS: metric.CRPS(ensemble, truth), Coverage: metric.Coverage(metric.Ranks(ensemble, truth), band),
+	}
+}
+
+// Twins sums up twin experiments with one pattern of observations.
+type Twins struct {
+	Title     string      `json:"title"`
+	Cases     int         `json:"cases"`
+	Variables []Recovered `json:"variables"`
+}
+
+// Recovered is how well one variable was found.
+type Recovered struct {
+	Variable
+	Method   Score `json:"method"`
+	Gaussian Score `json:"gaussian"`
+}
+
+// Score is how near some posteriors were to their truths, and how honest about it.
 type Score struct {
 	// Error is the root mean square error of the ensembles' means, and StandardError its own, from the scatter between cases.
 	Error         float64 `json:"rmse"`
@@ -43,65 +120,32 @@ type Score struct {
 	Coverage        float64 `json:"coverage"`
 }
 
-// band is the share of a posterior whose coverage is scored.
-const band = 0.9
-
-// A tally collects one method's scores, case by case.
-type tally struct {
-	model *model.Model
-	// These are [variable][case].
-	squaredError, variance, crps, coverage [][]float64
-}
-
-func newTally(m *model.Model) *tally {
-	perVariable := func() [][]float64 { return make([][]float64, len(m.Layout.Variables)) }
-	return &tally{m, perVariable(), perVariable(), perVariable(), perVariable()}
-}
-
-// add scores an ensemble [member, step, state...] against its truth.
-func (t *tally) add(ensemble, truth tensor.Dense) {
-	m, members := t.model, ensemble.Shape[0]
-	variables, cells := len(m.Layout.Variables), m.Layout.Cells()
-	byVariable := func(x tensor.Dense) tensor.Dense {
-		return tensor.Of(mapLogarithms(m, x, safeLog).Data, len(x.Data)/(variables*cells), variables, cells).Transpose(1, 0, 2)
-	}
-	drawn, actual := byVariable(ensemble), byVariable(truth)
-	for v := range variables {
-		own, want := tensor.Of(drawn.At(v).Data, members, len(actual.At(v).Data)), actual.At(v).Data
-		t.squaredError[v] = append(t.squaredError[v], math.Pow(metric.RMSE(own, want), 2))
-		t.variance[v] = append(t.variance[v], math.Pow(metric.Spread(own), 2))
-		t.crps[v] = append(t.crps[v], metric.CRPS(own, want))
-		t.coverage[v] = append(t.coverage[v], metric.Coverage(metric.Ranks(own, want), band))
-	}
-}
-
-func (t *tally) score(v int) Score {
-	squared, scatter := stat.MeanStdDev(t.squaredError[v], nil)
-	s := Score{Error: math.Sqrt(squared), CRPS: stat.Mean(t.crps[v], nil), Coverage: stat.Mean(t.coverage[v], nil)}
-	if cases := float64(len(t.squaredError[v])); s.Error > 0 {
-		s.SpreadOverError = math.Sqrt(stat.Mean(t.variance[v], nil)) / s.Error
-		if cases > 1 {
-			s.StandardError = scatter / math.Sqrt(cases) / (2 * s.Error)
+// Summarise sums up what [Judge.Score] gave for one case or more.
+func Summarise(title string, cases [][]Scored) Twins {
+	t := Twins{Title: title, Cases: len(cases)}
+	for v, first := range cases[0] {
+		var method, gaussian []Sums
+		for _, c := range cases {
+			method, gaussian = append(method, c[v].Method), append(gaussian, c[v].Gaussian)
 		}
-	}
-	return s
-}
-
-func (e Experiment) conclude(network, gaussian *tally) Twins {
-	m := e.Model
-	t := Twins{Title: e.Title, Cases: len(network.crps[0]), Members: e.Settings.Members, Length: e.Observations.Length}
-	isRead := make([]bool, len(m.Layout.Variables))
-	for _, entry := range e.Observations.Operator.Entries {
-		isRead[int(entry.Column)%m.Layout.Size()/m.Layout.Cells()] = true
-	}
-	for v := range m.Layout.Variables {
-		prior := m.Deviation(v)
-		if m.IsLogarithm(v) {
-			prior = m.Std[v]
-		}
-		t.Variables = append(t.Variables, Recovered{
-			Name: scoredName(m, v), IsParameter: m.IsUnknown(v), IsRead: isRead[v], Prior: prior, Network: network.score(v), Gaussian: gaussian.score(v),
-		})
+		t.Variables = append(t.Variables, Recovered{first.Variable, pool(method), pool(gaussian)})
 	}
 	return t
+}
+
+func pool(cases []Sums) (s Score) {
+	n, variance := float64(len(cases)), 0.0
+	squares := make([]float64, len(cases))
+	for i, c := range cases {
+		squares[i], variance = c.SquaredError, variance+c.Variance/n
+		s.CRPS, s.Coverage = s.CRPS+c.CRPS/n, s.Coverage+c.Coverage/n
+	}
+	s.Error = math.Sqrt(stat.Mean(squares, nil))
+	if s.Error > 0 {
+		s.SpreadOverError = math.Sqrt(variance) / s.Error
+	}
+	if s.Error > 0 && n > 1 {
+		s.StandardError = stat.StdDev(squares, nil) / math.Sqrt(n) / (2 * s.Error)
+	}
+	return s
 }

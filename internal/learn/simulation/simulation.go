@@ -81,6 +81,7 @@ func Learn(ctx context.Context, d *dataset.Dataset, o Options) (*Result, error) 
 	r := &Result{Model: l.Model}
 	err = train.Run(ctx, l.Model, train.Data{Series: l.training.series(), Validation: l.heldOut.series(), Augment: l.Augment}, l.Options)
 	if err == nil {
+		l.keepHeldOut()
 		r.Evidence, err = l.test(ctx, o, deadline)
 	}
 	if err != nil && (l.Model.Training.Steps == 0 || !errors.Is(err, ctx.Err())) {

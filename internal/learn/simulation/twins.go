@@ -1,9 +1,8 @@
 package simulation
 
 import (
-	"cmp"
 	"context"
-	"fmt"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -13,55 +12,53 @@ import (
 	"sda/engine/observe"
 	"sda/engine/sample"
 	"sda/engine/tensor"
+	"sda/internal/data/kind"
 	"sda/internal/seeded"
 )
 
-// An Experiment is a series of twin experiments: each takes a run as the truth, reads it
-// with noise, and compares the posterior of those readings with it.
-type Experiment struct {
-	Model *model.Model
-	// Title says how the truths are read, and Observations where and with what noise. Its values are ignored.
-	Title        string
-	Observations *observe.Set
-	// Truths and Climate are trajectories of that length, in the model's variables. The
-	// Gaussian that the model is compared with is fitted to the climate.
-	Truths, Climate []tensor.Dense
-	// Settings are those of each draw. Their seed also seeds the readings' noise.
-	Settings sample.Settings
-	// Deadline, unless zero, ends the series early, after a few cases.
-	Deadline time.Time
-	// Progress, if not nil, is told the share that is done.
-	Progress func(done float64)
-}
-
-// leastCases is the fewest twin experiments that a deadline leaves.
+// leastCases is the fewest twin experiments that a deadline or a costly model leaves.
 const leastCases = 4
 
-// Run makes the experiments on an executor.
-func (e Experiment) Run(ctx context.Context, on graph.Executor) (Twins, error) {
-	linear, err := fitGaussian(e.Model, e.Observations, e.Climate)
+// An experiment is twin experiments on a model, with one pattern of readings.
+type experiment struct {
+	model           *model.Model
+	truths, climate []tensor.Dense
+	// settings are those of each draw. Their seed also seeds the readings' noise.
+	settings sample.Settings
+	// deadline, unless zero, ends the series early.
+	deadline time.Time
+	progress func(done float64)
+}
+
+func (e experiment) run(ctx context.Context, on graph.Executor, p pattern) (Twins, error) {
+	m := e.model
+	unread, err := observe.Compile(p.rows, m.Layout, m.Window)
 	if err != nil {
 		return Twins{}, err
 	}
-	network, gaussian := newTally(e.Model), newTally(e.Model)
-	for i, truth := range e.Truths {
-		if i >= leastCases && !e.Deadline.IsZero() && time.Now().After(e.Deadline) {
+	judge, err := NewJudge(m.Simulation, m.Layout, unread, e.climate)
+	if err != nil {
+		return Twins{}, err
+	}
+	var cases [][]Scored
+	for i, truth := range e.truths {
+		if i >= leastCases && !e.deadline.IsZero() && time.Now().After(e.deadline) {
 			break
 		}
-		random := seeded.New("twin", e.Settings.Seed, i)
-		set, settings := read(e.Observations, truth, random), e.Settings
+		random := seeded.New("twin", e.settings.Seed, i)
+		set, settings := read(unread, truth, random), e.settings
 		settings.Seed = random.Uint64()
-		drawn, err := sample.Run(ctx, on, sample.Problem{Model: e.Model, Observations: set}, settings)
-		if err != nil {
-			return Twins{}, fmt.Errorf("twin experiment %d: %w", i+1, err)
+		drawn, err := sample.Run(ctx, on, sample.Problem{Model: m, Observations: set}, settings)
+		if errors.Is(err, sample.ErrDiverged) {
+			// That is evidence too, and no reason to lose the model.
+			return Twins{Title: p.title}, nil
+		} else if err != nil {
+			return Twins{}, err
 		}
-		network.add(drawn.Ensemble, truth)
-		gaussian.add(linear.draw(set, settings.Members, random), truth)
-		if e.Progress != nil {
-			e.Progress(float64(i+1) / float64(len(e.Truths)))
-		}
+		cases = append(cases, judge.Score(drawn.Ensemble, truth.Data, set, random))
+		e.progress(float64(i+1) / float64(len(e.truths)))
 	}
-	return e.conclude(network, gaussian), nil
+	return Summarise(p.title, cases), nil
 }
 
 // read returns a pattern of observations with the values that its instruments give on a truth.
@@ -134,26 +131,26 @@ func (l *lesson) test(ctx context.Context, o Options, deadline time.Time) (evide
 	// Readings of a logarithm have a relative error, so the tests are of a twin that is never exponentiated.
 	m := withoutLinks(l.Model)
 	patterns := standardPatterns(m, newFields(l.training, l.Model).memory(m.Window))
-	// The tests get a tenth as many multiplications as a default training, whose backward passes count double.
-	passes := float64(len(patterns) * members * m.Sampling.Fast.Levels)
-	affordable := int(3 * work / 10 / (passes * multiplications(m)))
-	cases := min(max(affordable, leastCases), mostCases, cmp.Or(l.heldOut.apart(m.Window), 1))
-	truths := unlinked(l.Model, l.heldOut.windows(m, m.Window, cases))
-	climate := unlinked(l.Model, l.training.climate(m, m.Window))
+	// Both costs are in forward passes over one window, of which a step of training makes three for each example.
+	ofACase := float64(len(patterns) * members * m.Sampling.Fast.Levels)
+	trained, usual := 3*float64(m.Training.Steps*m.Training.Batch), 3*work/multiplications(m)
+	affordable := min(max(testingShare*2*trained/ofACase, leastToJudge), testingShare*usual/ofACase)
+	cases := min(max(int(affordable), leastCases), mostCases, max(l.heldOut.apart(m.Window), 1))
+	e := experiment{
+		model: m, settings: sample.Settings{Members: members, Seed: o.Seed},
+		truths: unlinked(l.Model, l.heldOut.windows(m, m.Window, cases)), climate: unlinked(l.Model, l.training.climate(m, m.Window)),
+	}
+	if len(e.climate) < 2 {
+		return nil, nil
+	}
 
 	progress := o.Events.Phase("testing")
 	for i, p := range patterns {
-		e := Experiment{
-			Model: m, Title: p.title, Truths: truths, Climate: climate, Settings: sample.Settings{Members: members, Seed: o.Seed},
-			Progress: func(done float64) { progress((float64(i) + done) / float64(len(patterns))) },
-		}
+		e.progress = func(done float64) { progress((float64(i) + done) / float64(len(patterns))) }
 		if !deadline.IsZero() {
-			e.Deadline = time.Now().Add(time.Until(deadline) / time.Duration(len(patterns)-i))
+			e.deadline = time.Now().Add(time.Until(deadline) / time.Duration(len(patterns)-i))
 		}
-		if e.Observations, err = observe.Compile(p.rows, m.Layout, m.Window); err != nil {
-			return nil, err
-		}
-		twins, err := e.Run(ctx, o.Executor)
+		twins, err := e.run(ctx, o.Executor, p)
 		if err != nil {
 			return nil, err
 		}
@@ -162,12 +159,37 @@ func (l *lesson) test(ctx context.Context, o Options, deadline time.Time) (evide
 	return evidence, nil
 }
 
+// keepHeldOut stores some held-out runs in the model, in the user's variables, as truths for later twin experiments.
+func (l *lesson) keepHeldOut() {
+	const mostRuns, mostWindows, mostValues = 40, 4, 1 << 16
+	m, size := l.Model, l.kinds.Layout.Size()
+	length := max(min(l.heldOut.lengths()[0], mostWindows*m.Window, mostValues/(mostRuns/2*size)), m.Window)
+	windows := l.heldOut.windows(m, length, min(mostRuns, l.heldOut.apart(length), mostValues/(length*size)))
+	if len(windows) == 0 {
+		return
+	}
+	kept, measured := tensor.Zeros(append([]int{len(windows), length}, l.kinds.Layout.Shape()...)...), make([]float64, length*size)
+	for i, window := range windows {
+		l.kinds.Decode(measured, window.Data, kind.Series{}, 0)
+		for j, value := range measured {
+			kept.At(i).Data[j] = float32(value)
+		}
+	}
+	m.SetHeldOut(kept)
+}
+
 // withoutLinks returns the model of the logarithms that a model learned, under their own names.
 func withoutLinks(m *model.Model) *model.Model {
 	twin, simulation := &model.Model{Description: m.Description, Tensors: m.Tensors}, *m.Simulation
 	twin.Layout.Variables = make([]string, len(m.Layout.Variables))
 	for v := range m.Layout.Variables {
 		twin.Layout.Variables[v] = scoredName(m, v)
+	}
+	simulation.Unknowns = slices.Clone(simulation.Unknowns)
+	for i, u := range simulation.Unknowns {
+		if m.IsLogarithm(u.Variable) {
+			simulation.Unknowns[i].Quantiles = logarithms(u.Quantiles)
+		}
 	}
 	simulation.Logarithms, twin.Simulation = nil, &simulation
 	return twin
