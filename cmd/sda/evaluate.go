@@ -58,6 +58,7 @@ same observations. Scores are means over the cases, with standard errors. With -
 		Example: `  sda evaluate --model lorenz63 --scenario low-frequency --method sda,bpf,enks,4dvar --members 64
   sda evaluate --model lorenz96 --scenario sparse --method enks:radius=10/20/30 --seed 1
   sda evaluate --model kolmogorov --scenario coarse --members 4 --out coarse.json --pictures coarse
+  sda evaluate --model mine.safetensors --obs sensors.csv --cases 20 --members 32
   sda evaluate --ensemble ensemble.npy --truth truth.npy --plot scores.png`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

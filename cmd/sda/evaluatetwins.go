@@ -34,6 +34,7 @@ import (
 type twins struct {
 	*evaluate.Experiment
 	settings map[string]string
+	model    *model.Model
 }
 
 func runTwins(cmd *cobra.Command, f evaluateFlags) error {
@@ -47,6 +48,11 @@ func runTwins(cmd *cobra.Command, f evaluateFlags) error {
 		return err
 	}
 	progress := newMeter(cmd.ErrOrStderr(), "evaluating")
+	if t.model.Simulation != nil {
+		if err := prepareSimulation(cmd.Context(), t.Experiment, t.model, f.cases, progress.printf); err != nil {
+			return err
+		}
+	}
 	t.Progress = progress.set
 	first, count := part.Range(f.cases)
 	records, err := t.Run(cmd.Context(), first, count)
@@ -70,11 +76,12 @@ func newTwins(f evaluateFlags, store evaluate.Store) (t twins, err error) {
 	if s.model, err = loadModel(f.model); err != nil {
 		return t, err
 	}
+	t.model = s.model
 	measured, err := assimilation.NewModel(s.model)
 	if err != nil {
 		return t, err
 	}
-	file, err := observationsOf(f.obs, obsfile.Options{Layout: measured.Layout, Source: s.model.Source})
+	file, err := observationsOf(f.obs, obsfile.Options{Layout: measured.Layout, Source: s.model.Source, IsPattern: true})
 	if err != nil {
 		return t, err
 	}
@@ -99,7 +106,7 @@ func newTwins(f evaluateFlags, store evaluate.Store) (t twins, err error) {
 	if measured.Converts() {
 		t.System.Layout, t.Runner.Sample = measured.Layout, s.sampleMeasured(measured, file)
 	}
-	if t.Truths, err = f.truths(t.Experiment); err != nil {
+	if t.Truths, err = f.truths(t.Experiment, s.model); err != nil {
 		return t, err
 	}
 	if f.pictures != "" {
@@ -155,6 +162,8 @@ func (f evaluateFlags) observing(m *model.Model, file *obsfile.File) (s scenario
 		s = scenario.Pattern(filepath.Base(f.obs), file.Rows, cmp.Or(file.Length, max(observe.Span(file.Rows), m.Window)))
 	case strings.EqualFold(f.scenario, "prior"):
 		s = scenario.Pattern("prior", nil, m.Window)
+	case m.Simulation != nil:
+		return s, errors.New("a model of your own simulation has no scenarios: give --obs, a list of step, variable and std, to say what is observed")
 	case m.System == "":
 		return s, errors.New("a model of your own data has no scenarios: give --obs to say what is observed, and --truth")
 	case f.scenario == "" && len(scenario.Of(m.System)) > 0:
@@ -202,9 +211,9 @@ func observationsOf(path string, options obsfile.Options) (*obsfile.File, error)
 }
 
 // truths reads --truth, or checks that the experiment can simulate its own.
-func (f evaluateFlags) truths(e *evaluate.Experiment) (tensor.Dense, error) {
+func (f evaluateFlags) truths(e *evaluate.Experiment, m *model.Model) (tensor.Dense, error) {
 	if f.truth == "" {
-		if e.System.Name == "" {
+		if e.System.Name == "" && m.Simulation == nil {
 			return tensor.Dense{}, errors.New("a model of your own data cannot simulate truths: give --truth, with data that it was not trained on")
 		}
 		return tensor.Dense{}, nil

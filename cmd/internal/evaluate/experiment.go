@@ -15,6 +15,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/system"
 	"sda/engine/tensor"
+	"sda/internal/learn/simulation"
 	"sda/internal/seeded"
 	"sda/internal/systems/scenario"
 )
@@ -33,6 +34,8 @@ type Experiment struct {
 	// Particles is the size of the filter that stands for the exact posterior
 	// of a system with noise; 0 does without it.
 	Particles int
+	// Judge, if not nil, also scores each variable of a simulation, beside a Gaussian.
+	Judge *simulation.Judge
 
 	Store Store
 	// Identify returns what else decides a method's result, such as the model's

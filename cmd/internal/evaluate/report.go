@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"sda/internal/learn/simulation"
 )
 
 // Version is that of reports, and of the records in stores and shards.
@@ -27,7 +29,9 @@ type Report struct {
 type Summary struct {
 	Method string              `json:"method"`
 	Scores map[string]Estimate `json:"scores"`
-	Cases  []Record            `json:"cases"`
+	// ByVariable, for a simulation, sums up each variable and parameter.
+	ByVariable *simulation.Twins `json:"by_variable,omitempty"`
+	Cases      []Record          `json:"cases"`
 }
 
 // An Estimate is a score over all cases, and its range among them.
@@ -46,7 +50,7 @@ func CheckAlike(cases [][]Record) error {
 		return errors.New("there are no records of any method")
 	}
 	outline := func(r Record) string {
-		return fmt.Sprint(r.Method, r.Settings, len(r.Ranks), len(r.Errors), len(r.Spectrum), len(r.Spectrum)-len(r.TrueSpectrum))
+		return fmt.Sprint(r.Method, r.Settings, len(r.Ranks), len(r.Errors), len(r.Variables), len(r.Spectrum), len(r.Spectrum)-len(r.TrueSpectrum))
 	}
 	for i, records := range cases {
 		if !slices.Equal(each(records, outline), each(cases[0], outline)) {
@@ -70,6 +74,9 @@ func NewReport(settings map[string]string, cases [][]Record) Report {
 		}
 		if settings["scenario"] == "prior" && len(first.Spectrum) > 0 && len(first.Spectrum) == len(first.TrueSpectrum) {
 			s.Scores[spectrumError] = estimate(s.Cases, worstSpectrumError)
+		}
+		if len(first.Variables) > 0 {
+			s.ByVariable = new(simulation.Summarise(s.Method+", by variable", each(s.Cases, func(r Record) []simulation.Scored { return r.Variables })))
 		}
 		report.Methods = append(report.Methods, s)
 	}

@@ -9,6 +9,8 @@ import (
 	"sda/engine/metric"
 	"sda/engine/system"
 	"sda/engine/tensor"
+	"sda/internal/learn/simulation"
+	"sda/internal/seeded"
 )
 
 // The scores, as reports name them. docs/evaluation.md defines each.
@@ -48,6 +50,8 @@ type Record struct {
 	// Spectrum and TrueSpectrum are a flow's energy by wavenumber.
 	Spectrum     []float64 `json:"spectrum,omitempty"`
 	TrueSpectrum []float64 `json:"true_spectrum,omitempty"`
+	// Variables scores each variable of a simulation.
+	Variables []simulation.Scored `json:"variables,omitempty"`
 }
 
 // Score takes every measure that suits the system, the case and the ensemble's size.
@@ -58,6 +62,9 @@ func (e *Experiment) Score(ctx context.Context, c *Case, ensemble tensor.Dense) 
 	}
 	if c.Observations != nil && c.Observations.Len() > 0 {
 		r.Scores[residual] = c.Observations.Residual(ensemble)
+	}
+	if e.Judge != nil {
+		r.Variables = e.Judge.Score(ensemble, c.Truth, c.Observations, seeded.New("gaussian", c.seed, 0))
 	}
 	if e.System.Noise > 0 {
 		err = e.scoreChain(ctx, c, ensemble, r.Scores)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"sda/internal/learn/simulation"
 )
 
 // String gives the mean to the second digit of its standard error.
@@ -70,6 +72,11 @@ func (r Report) WriteTable(w io.Writer) error {
 	for _, s := range r.Methods {
 		if i := slices.IndexFunc(s.Cases, func(c Record) bool { return c.Warning != "" }); i >= 0 {
 			fmt.Fprintf(table, "warning: %s, first in case %d: %s\n", s.Method, s.Cases[i].Case, s.Cases[i].Warning)
+		}
+	}
+	for _, s := range r.Methods {
+		if s.ByVariable != nil {
+			fmt.Fprint(table, simulation.Table([]simulation.Twins{*s.ByVariable}))
 		}
 	}
 	return table.Flush()
