@@ -109,3 +109,13 @@ func Points() Sampling {
 	s.Fast = Fast{Levels: 32, Highest: 25, Lowest: 0.006, Focus: 2, Breadth: 3, Stochasticity: 100, Dispersion: 1, Iterations: 1, Symmetric: true, Joint: true}
 	return s
 }
+
+// Simulation returns settings for a model of a user's runs that reads points. Its levels are a budget
+// of passes: with observations that need a guidance, the sampler takes half as many.
+func Simulation() Sampling {
+	s := Points()
+	s.Fast.Levels, s.Fast.Focus, s.Fast.Breadth = 64, 0.8, 2
+	// The errors of a network that was trained for minutes add about this much to each member's scatter.
+	s.Fast.Dispersion = 0.96
+	return s
+}
