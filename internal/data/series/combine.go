@@ -318,8 +318,8 @@ func (r *reader) sumOf(column int, rows []int32, areEvents bool) (sum, count flo
 			continue
 		}
 		sum, count, last = sum+v, count+1, r.times[row]
-		if slices.Contains(r.periods, column+1) && r.Columns[column+1].numbers.values[row] > 1 {
-			count += r.Columns[column+1].numbers.values[row] - 1
+		if periods, ok := r.periods[column]; ok && r.Columns[periods].numbers.values[row] > 1 {
+			count += r.Columns[periods].numbers.values[row] - 1
 		}
 	}
 	return sum, count

@@ -98,6 +98,13 @@ func TestALogOfChangesHolds(t *testing.T) {
 	}
 }
 
+func TestAPeriodMayStandBeforeItsAmount(t *testing.T) {
+	f := frameOf(t, "date,DAPR,rain\n2021-01-01,1,2.5\n2021-01-02,,\n2021-01-03,2,1.1\n2021-01-04,1,0", Options{})
+	if !slices.Equal(f.Exact, []float64{2.5, 0.5, 0.6, 0}) {
+		t.Error(f.Variables, f.Exact)
+	}
+}
+
 func TestTotalsOfSeveralDaysAreSharedOut(t *testing.T) {
 	for _, name := range []string{"Period over which it was measured (days)", "k"} {
 		total := 0.0

@@ -142,15 +142,15 @@ type reader struct {
 	found []finding
 	// unique holds the columns' names, once they are needed, with none empty or repeated.
 	unique []string
-	// periods lists the columns that give the number of steps over which the one before was gathered.
-	periods []int
+	// periods has, for a measurement, the column that gives the number of steps over which it was gathered.
+	periods map[int]int
 	// refilled counts the cells that an earlier run filled.
 	refilled int
 }
 
 func newReader(t *table.Table, o Options) *reader {
 	f := &Frame{Table: t, Columns: make([]Column, len(t.Header)), Notes: slices.Clone(t.Notes), Reading: &Reading{}, shared: map[[2]int]float64{}}
-	return &reader{Frame: f, o: o, isGiven: make([]bool, len(t.Header)), isUnused: make([]bool, len(t.Header))}
+	return &reader{Frame: f, o: o, isGiven: make([]bool, len(t.Header)), isUnused: make([]bool, len(t.Header)), periods: map[int]int{}}
 }
 
 // FromTable reads a table that has at least one row.
