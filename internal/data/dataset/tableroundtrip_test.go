@@ -116,7 +116,7 @@ func (r randomTable) differs(got *table.Table) string {
 	return ""
 }
 
-func TestWhatWasMeasuredComesBackExactly(t *testing.T) {
+func TestATableComesBackExactly(t *testing.T) {
 	for seed := range uint64(45) {
 		r, in := newRandomTable(rand.New(rand.NewPCG(seed, 26))), []string{".csv", ".xlsx", ".parquet"}[seed%3]
 		d, err := readHeld("in"+in, string(r.encode(t, in)), Options{})
