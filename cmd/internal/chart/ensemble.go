@@ -19,6 +19,7 @@ import (
 	"sda/internal/data/grid"
 	"sda/internal/data/kind"
 	"sda/internal/data/record"
+	"sda/internal/data/result"
 	"sda/internal/data/series"
 )
 
@@ -43,6 +44,8 @@ type Ensemble struct {
 	Kinds []kind.Kind
 	// Exact is empty, or Members in double precision.
 	Exact []float64
+	// Parameters are the variables that are a simulator's parameters, which are drawn as distributions.
+	Parameters []result.Parameter
 }
 
 // An undated ensemble of plain variables within these bounds gets a panel for each variable that shows
@@ -61,21 +64,28 @@ func (e Ensemble) Save(path string) error {
 	if e.Timeline.Step == 0 {
 		e.Timeline = calendar.Counting()
 	}
+	f, err := e.figure()
+	if err != nil {
+		return err
+	}
+	return f.Save(path)
+}
+
+func (e Ensemble) figure() (Figure, error) {
+	if len(e.Parameters) > 0 {
+		return e.withParameters()
+	}
 	switch len(e.Layout.Grid) {
 	case 0:
 		isRecoded := slices.ContainsFunc(e.Kinds, kind.Kind.IsRecoded)
 		if !e.Timeline.Dated() && !isRecoded && len(e.Layout.Variables) <= maxSeries && e.Members.Shape[1] <= maxSeriesSteps {
-			return e.series().Save(path)
+			return e.series(), nil
 		}
-		f, err := e.history().table()
-		if err != nil {
-			return err
-		}
-		return f.Save(path)
+		return e.history().table()
 	case 1:
-		return e.spaceTime().Save(path)
+		return e.spaceTime(), nil
 	}
-	return e.frames().Save(path)
+	return e.frames(), nil
 }
 
 func (e Ensemble) series() Figure {
