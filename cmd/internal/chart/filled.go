@@ -51,7 +51,7 @@ func (f Filled) figure() (Figure, error) {
 	run, size := f.Data.Runs[0], f.Data.Layout.Size()
 	h := history{
 		title: f.Title, layout: f.Data.Layout, source: f.Data.Source, timeline: run.Timeline, steps: len(run.States.Data) / size,
-		fills: f.Fills, kinds: f.Kinds, suspects: map[[2]int]bool{},
+		fills: f.Fills, helpers: f.Data.Helpers, kinds: f.Kinds, suspects: map[[2]int]bool{},
 	}
 	for _, at := range f.Suspects {
 		h.suspects[at] = true
@@ -79,6 +79,8 @@ type history struct {
 	source   series.Source
 	timeline calendar.Timeline
 	steps    int
+	// helpers counts a grid's last variables, which only inform the others and are not drawn.
+	helpers int
 	// measured is NaN in a gap.
 	measured func(step, place int) float64
 	fills    record.Fills

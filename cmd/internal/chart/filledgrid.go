@@ -67,7 +67,7 @@ func (s snapshot) hasMask() bool {
 
 // gridFigure returns a figure without its panels, and the number of variables to draw.
 func (h history) gridFigure() (Figure, int) {
-	f, count := Figure{title: h.title, key: []keyEntry{{"gap (among the widths: measured, so without a band)", swatch{gapColour}}}}, len(h.layout.Variables)
+	f, count := Figure{title: h.title, key: []keyEntry{{"gap (among the widths: measured, so without a band)", swatch{gapColour}}}}, len(h.layout.Variables)-h.helpers
 	if count > maxFields {
 		f.title += fmt.Sprintf(" (the first %d of %d variables)", maxFields, count)
 	}

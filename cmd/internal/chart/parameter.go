@@ -67,7 +67,7 @@ func (e Ensemble) parameterPanel(p result.Parameter) *plot.Plot {
 	panel.HideY()
 	// A long tail of the prior would leave the rest no room.
 	from, to := p.Prior.Least, p.Prior.Most
-	if inner := kind.Quantile(p.Simulated, 0.99); to-inner > (inner-from)/4 {
+	if inner := kind.Quantile(p.Simulated, 0.99); inner > from && to-inner > (inner-from)/4 {
 		to = inner
 	}
 	from, to = min(from, p.Posterior.Least), max(to, p.Posterior.Most)
