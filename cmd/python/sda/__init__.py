@@ -24,6 +24,7 @@ __all__ = ["Error", "Filled", "Model", "SdaWarning", "assimilate", "fill", "trai
 def fill(
     data: "pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray | NDArray[np.floating]",
     *,
+    summary: bool = False,
     by: str | None = None,
     ensemble: bool = False,
     progress: bool = True,
@@ -32,19 +33,22 @@ def fill(
     """Fill the gaps of a table or a grid, learning from the data itself.
 
     A Series or an array [step, column] is filled as a DataFrame, and a DataArray as a Dataset.
-    `by` ("day", "month", "year" or "all") asks for the result's `summary`, and `ensemble` for its `members`.
+    `summary`, or `by` ("day", "month", "year" or "all"), asks for the result's `summary`, and `ensemble` for its `members`.
     """
+    if not isinstance(summary, bool) or not isinstance(ensemble, bool):
+        raise TypeError("fill() returns its results, so 'summary' and 'ensemble' are True or False")
+    summary = summary or by is not None
     record = _files.as_record(data)
     with Run("fill", progress) as run:
         given = _files.write(record, run.folder / "data")
         out, report = run.folder / f"filled{given.suffix}", run.folder / "report.json"
-        summary, members = run.folder / "summary.csv", run.folder / "members.npy"
-        outputs = {"out": out, "report": report, "summary": summary if by else None, "ensemble": members if ensemble else None}
+        totals, members = run.folder / "summary.csv", run.folder / "members.npy"
+        outputs = {"out": out, "report": report, "summary": totals if summary else None, "ensemble": members if ensemble else None}
         log = run.call([given], {"by": by, **flags}, outputs)
         return Filled(
             filled=_files.read_like(record, out),
             report=json.loads(report.read_bytes()),
-            summary=pd.read_csv(summary, dtype={"period": str, "variable": str}, keep_default_na=False, na_values=[""]) if by else None,
+            summary=pd.read_csv(totals, dtype={"period": str, "variable": str}, keep_default_na=False, na_values=[""]) if summary else None,
             members=np.load(members) if ensemble else None,
             log=log,
         )

@@ -20,7 +20,7 @@ class Filled:
     report: dict[str, Any]
     """The command's report: evidence, notes, warnings and suspect readings."""
     summary: "pd.DataFrame | None"
-    """Means and sums with their ranges, if `by` was given."""
+    """Means and sums with their ranges, if `summary` or `by` was given."""
     members: NDArray[np.float32] | None
     """The array [member, step, state...], if `ensemble` was set."""
     log: str

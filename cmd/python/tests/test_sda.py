@@ -15,6 +15,8 @@ import xarray as xr
 
 import sda
 
+pytestmark = pytest.mark.filterwarnings("ignore::sda.SdaWarning")
+
 STEPS = 240
 GAP = slice(50, 56)
 WAVE = np.sin(np.arange(STEPS) * 2 * np.pi / 24)
@@ -101,6 +103,7 @@ def test_lists_dicts_and_lengths_become_flags() -> None:
     (lambda: sda.fill(station(), variables="wind"), sda.Error, "wind"),
     (lambda: sda.fill(station(), colour=1), TypeError, "colour"),
     (lambda: sda.fill(station(), out="x.csv"), TypeError, "out"),
+    (lambda: sda.fill(station(), ensemble="x.npy"), TypeError, "ensemble"),  # type: ignore[arg-type]
     (lambda: sda.fill("x.csv"), TypeError, "DataFrame"),
 ])
 def test_errors_name_keywords_and_no_files(call: Callable[[], object], kind: type[Exception], text: str) -> None:
