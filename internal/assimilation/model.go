@@ -60,6 +60,11 @@ func NewModel(prior *model.Model) (*Model, error) {
 			// An angle's error in radians is about that of its cosine and its sine.
 			noise = DefaultNoise * min(deviation, prior.Deviation(kinds.Sine(v))) * (*k.Ceiling - *k.Floor) / (2 * math.Pi)
 			mean, deviation = (*k.Floor+*k.Ceiling)/2, (*k.Ceiling-*k.Floor)/4
+		case prior.IsLogarithm(v):
+			// These are the moments of a log-normal variable.
+			variance := prior.Std[v] * prior.Std[v]
+			mean, floor = math.Exp(mean+variance/2), 0
+			deviation = mean * math.Sqrt(math.Expm1(variance))
 		case len(prior.Transforms) > 0:
 			mean = prior.Transform(v).Mean(mean, prior.Std[v])
 		case prior.IsLinked(v) && prior.Softness[v] > mean:
