@@ -8,12 +8,30 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// standIn is a noisy reading that stands in for a bound: its precision, and that times its value.
+type standIn struct{ weight, pull float64 }
+
+func addStandIns(precision skyline, pull []float64, bounds []Bound) {
+	for _, b := range bounds {
+		*precision.diagonal(b.Index) += b.standIn.weight
+		pull[b.Index] += b.standIn.pull
+	}
+}
+
 // truncation is a Gaussian, some of whose values lie to one side of a limit.
 type truncation struct {
 	precision skyline
 	pull      []float64
 	// bounds count their indices among the unknowns.
 	bounds []Bound
+}
+
+// newTruncation returns nil if all the bounds are those of piles.
+func newTruncation(precision skyline, pull []float64, bounds []Bound) *truncation {
+	if !slices.ContainsFunc(bounds, func(b Bound) bool { return !b.IsPiled }) {
+		return nil
+	}
+	return &truncation{precision.clone(), slices.Clone(pull), bounds}
 }
 
 // side is 1 if the value lies above the limit, and -1 if below.
@@ -32,42 +50,45 @@ func (b Bound) Clamp(x float64) float64 {
 	return min(x, b.Limit)
 }
 
-// truncate finds the Gaussian that has nearly the truncated one's moments, by
-// expectation propagation: each bound is stood in for by a noisy reading.
-func (post *Posterior) truncate(ctx context.Context, precision skyline, pull []float64, bounds []Bound) error {
-	const mostRounds, damping, settled = 16, 0.6, 0.03
-	t := &truncation{precision: precision, pull: pull}
-	for _, b := range bounds {
+// propagate finds the stand-ins with which the Gaussian has nearly the truncated one's
+// moments, by expectation propagation. Each round costs several factorisations, so among
+// piles it makes do with a short reach.
+func (post *Posterior) propagate(ctx context.Context, r Readings, rounds int) error {
+	const damping, settled, valuesReached = 0.6, 0.03, 24
+	p := post.process
+	for _, b := range r.Bounds {
 		if a, found := slices.BinarySearch(post.Unknown, b.Index); found {
-			t.bounds = append(t.bounds, Bound{a, b.Limit, b.Above})
+			b.Index = a
+			post.bounds = append(post.bounds, b)
+		}
+		if b.IsPiled {
+			p = p.upTo(max(valuesReached/p.Variables(), 2))
 		}
 	}
-	post.truncation = t
-	weights, pulls := make([]float64, len(t.bounds)), make([]float64, len(t.bounds))
-	for round := 0; ; round++ {
-		p, h := precision.clone(), slices.Clone(pull)
-		for k, b := range t.bounds {
-			*p.diagonal(b.Index) += weights[k]
-			h[b.Index] += pulls[k]
-		}
-		if err := post.solve(p, h); err != nil || round == mostRounds {
+	if len(post.bounds) == 0 {
+		return ctx.Err()
+	}
+	precision, pull := p.normalEquations(r, post.Unknown)
+	for moved := math.Inf(1); rounds > 0 && moved >= settled && ctx.Err() == nil; rounds-- {
+		trial, trialPull := precision.clone(), slices.Clone(pull)
+		addStandIns(trial, trialPull, post.bounds)
+		if err := post.solve(trial, trialPull); err != nil {
 			return err
 		}
-		variances, moved := post.factor.inverseDiagonal(), 0.0
-		for k, b := range t.bounds {
+		variances := post.factor.inverseDiagonal()
+		moved = 0
+		for k, b := range post.bounds {
 			// The cavity is the value's distribution without its own stand-in.
-			mean, variance := post.Mean[b.Index], variances[b.Index]
-			cavityVariance := 1 / max(1/variance-weights[k], 1e-6/variance)
-			cavityMean := cavityVariance * (mean/variance - pulls[k])
+			mean, variance, own := post.Mean[b.Index], variances[b.Index], &post.bounds[k].standIn
+			cavityVariance := 1 / max(1/variance-own.weight, 1e-6/variance)
+			cavityMean := cavityVariance * (mean/variance - own.pull)
 			newMean, newVariance := b.moments(cavityMean, math.Sqrt(cavityVariance))
-			weights[k] += damping * (1/newVariance - 1/cavityVariance - weights[k])
-			pulls[k] += damping * (newMean/newVariance - cavityMean/cavityVariance - pulls[k])
+			own.weight += damping * (1/newVariance - 1/cavityVariance - own.weight)
+			own.pull += damping * (newMean/newVariance - cavityMean/cavityVariance - own.pull)
 			moved = max(moved, math.Abs(newMean-mean)/math.Sqrt(variance))
 		}
-		if moved < settled || ctx.Err() != nil {
-			return ctx.Err()
-		}
 	}
+	return ctx.Err()
 }
 
 // farTail is the number of deviations beyond which a normal's tail is taken to be exponential.
@@ -98,10 +119,12 @@ func (b Bound) draw(mean, deviation, noise float64) float64 {
 	return b.Clamp(mean + b.side()*deviation*z)
 }
 
+// sweeps is the number of those in [truncation.settle].
+const sweeps = 3
+
 // settle brings a draw of the stand-in Gaussian within the bounds, and towards the
 // truncated distribution itself, by sweeps of Gibbs sampling.
 func (t *truncation) settle(x []float64, noise func(sweep, a int) float64) {
-	const sweeps = 3
 	for _, b := range t.bounds {
 		x[b.Index] = b.Clamp(x[b.Index])
 	}

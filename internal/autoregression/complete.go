@@ -12,15 +12,18 @@ import (
 func (p *Process) Complete(ctx context.Context, r Readings, random *rand.Rand) (tensor.Dense, error) {
 	const work = 2e9
 	x := tensor.Of(slices.Clone(r.Values.Data), r.Values.Shape...)
-	return x, p.redraw(ctx, x, r, work, random)
+	r.Bounds = slices.Clone(r.Bounds)
+	return x, p.redraw(ctx, x, r, work, mostRounds, random)
 }
 
 // redraw draws the gaps of r into x, a stretch at a time, given what x holds around
-// that stretch. It shortens the reach to keep to about so many multiplications.
-func (p *Process) redraw(ctx context.Context, x tensor.Dense, r Readings, work float64, random *rand.Rand) error {
+// that stretch. It shortens the reach to keep to about so many multiplications. The bounds
+// keep their stand-ins, so that a few rounds of propagation are enough when they are drawn again.
+func (p *Process) redraw(ctx context.Context, x tensor.Dense, r Readings, work float64, rounds int, random *rand.Rand) error {
 	const mostValues = 1 << 17
 	r.Noise = nil
-	if len(r.Bounds) > 0 {
+	bounds := r.Bounds
+	if len(bounds) > 0 && !slices.ContainsFunc(bounds, func(b Bound) bool { return b.IsPiled }) {
 		work /= 20
 	}
 	steps, v := x.Shape[0], p.Variables()
@@ -39,10 +42,14 @@ func (p *Process) redraw(ctx context.Context, x tensor.Dense, r Readings, work f
 		for i := range around.Bounds {
 			around.Bounds[i].Index += (from - first) * v
 		}
-		post, err := short.Condition(ctx, around)
+		post, err := short.condition(ctx, around, rounds)
 		if err != nil {
 			return err
 		}
+		for k := 0; len(post.bounds) == len(own.Bounds) && k < len(own.Bounds); k++ {
+			bounds[k].standIn = post.bounds[k].standIn
+		}
+		bounds = bounds[len(own.Bounds):]
 		for a, value := range post.Draw(1, func(_, _, _ int) float64 { return random.NormFloat64() })[0] {
 			x.Data[first*v+post.Unknown[a]] = float32(value)
 		}

@@ -17,6 +17,9 @@ func (f *Fit) Without(series, step int) *Process {
 	return f.others[min(row*folds/max(f.firsts[len(f.firsts)-1], 1), folds-1)]
 }
 
+// WithoutShare is [Fit.Without] for the step that lies a share of the way through all the series.
+func (f *Fit) WithoutShare(share float64) *Process { return f.others[min(int(share*folds), folds-1)] }
+
 func newFit(p *Process, series []Readings, reach int, parts [folds]moments, s shrinkage) (*Fit, error) {
 	f := &Fit{Process: p, firsts: []int{0}, reach: reach}
 	for i, r := range series {

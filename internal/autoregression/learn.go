@@ -28,7 +28,9 @@ type Options struct {
 func Learn(ctx context.Context, series []Readings, o Options) (*Fit, error) {
 	v, steps := series[0].Values.Shape[1], 0
 	missing := make([]float64, v)
-	for _, r := range series {
+	series = slices.Clone(series)
+	for i, r := range series {
+		series[i].Bounds = slices.Clone(r.Bounds)
 		steps += r.Values.Shape[0]
 		for at, value := range r.Values.Data {
 			if isGap(value) {
@@ -44,9 +46,10 @@ func Learn(ctx context.Context, series []Readings, o Options) (*Fit, error) {
 	}
 	defer summer.program.Release()
 
-	rounds := chooseRounds(slices.Max(missing)/float64(steps), steps, len(l)*v)
+	rounds, affordable := chooseRounds(slices.Max(missing)/float64(steps), steps, len(l)*v)
 	var average [folds]moments
 	var s shrinkage
+	before := math.Inf(1)
 	for round := 0; ; round++ {
 		mean := means(completed)
 		parts, err := summer.sum(ctx, completed, mean)
@@ -68,20 +71,53 @@ func Learn(ctx context.Context, series []Readings, o Options) (*Fit, error) {
 		p, err := fitProcess(l, mean, average, &s)
 		if err != nil {
 			return nil, err
-		} else if round == rounds {
+		}
+		// Variables that are nearly tied take longer to come together. While the errors still
+		// shrink fast, the averaging is put off, and the shrinkage is chosen again.
+		const fastFall = 0.15
+		if fall := before - p.logDeviation(); round == rounds/2+1 && fall > fastFall && rounds+2 <= affordable {
+			rounds, s = rounds+2, shrinkage{}
+		}
+		if round == rounds {
 			return newFit(p, series, l.reach(), average, s)
 		}
-		for i, r := range series {
-			// Work counts multiplications. The last draws, which are averaged, get the most.
-			work := 6e8 * float64(r.Values.Shape[0]) / float64(steps)
-			if round >= rounds-2 {
-				work *= 4
-			}
-			if err := p.redraw(ctx, completed[i], r, work, o.Random); err != nil {
-				return nil, err
-			}
+		before = p.logDeviation()
+		if err := p.redrawAll(ctx, completed, series, round, rounds, o.Random); err != nil {
+			return nil, err
+		}
+		if round < rounds/2 {
+			spreadPiles(completed, series)
 		}
 	}
+}
+
+// redrawAll draws the gaps of all series anew, in one of so many rounds.
+func (p *Process) redrawAll(ctx context.Context, completed []tensor.Dense, series []Readings, round, rounds int, random *rand.Rand) error {
+	// Propagation starts from the stand-ins of the round before, and so needs less and less.
+	const firstPropagation, laterPropagation = 6, 3
+	// Work counts multiplications. The last draws, which are averaged, get the most.
+	work, steps := 6e8, 0
+	if round >= rounds-2 {
+		work *= 4
+	}
+	for _, x := range completed {
+		steps += x.Shape[0]
+	}
+	for i, r := range series {
+		share := float64(r.Values.Shape[0]) / float64(steps)
+		if err := p.redraw(ctx, completed[i], r, work*share, max(firstPropagation-round, laterPropagation), random); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// logDeviation returns ln det Q / 2.
+func (p *Process) logDeviation() (sum float64) {
+	for i := range p.Variables() {
+		sum -= math.Log(p.longest().weights.At(i, i))
+	}
+	return sum
 }
 
 // chooseReach looks as far back as the series can teach and a long gap can afford.
@@ -110,14 +146,14 @@ func chooseReach(series []Readings, o Options) int {
 }
 
 // chooseRounds returns enough rounds for the share of the worst variable that is
-// missing, as far as a fit of so many predictors can afford.
-func chooseRounds(missing float64, steps, predictors int) int {
+// missing, and the most that a fit of so many predictors can afford.
+func chooseRounds(missing float64, steps, predictors int) (rounds, most int) {
 	if missing == 0 {
-		return 0
+		return 0, 0
 	}
 	n := float64(predictors)
-	affordable := min(max(6e9/(2*n*n*n+float64(steps)*n*(n/30+30)), 3), 16)
-	return int(min(1+math.Log(0.01)/math.Log(min(1.5*missing, 0.9)), affordable))
+	affordable := min(max(6e9/(2*n*n*n+float64(steps)*n*(n/30+30)), 3), 24)
+	return int(min(1+math.Log(0.01)/math.Log(min(1.5*missing, 0.9)), affordable)), int(affordable)
 }
 
 func means(series []tensor.Dense) []float64 {

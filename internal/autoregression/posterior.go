@@ -15,6 +15,9 @@ import (
 // mostEntries bounds the precision of the unknowns: 256 MiB.
 const mostEntries = 1 << 25
 
+// mostRounds bounds the rounds of expectation propagation.
+const mostRounds = 16
+
 // Readings is what is known of consecutive steps.
 type Readings struct {
 	// Values is [step, variable], with NaN for gaps.
@@ -24,6 +27,8 @@ type Readings struct {
 	Noise []float32
 	// Bounds apply to gaps, and are in order of index.
 	Bounds []Bound
+	// First is the number of the first step within its record.
+	First int
 }
 
 // Bound says that the value at a flat index is at least Limit if Above, and otherwise at most Limit.
@@ -31,12 +36,18 @@ type Bound struct {
 	Index int
 	Limit float64
 	Above bool
+	// IsPiled says that the value was measured, and lies in a pile such as the dry days. Such
+	// bounds are many, and nobody reads their draws, which need only have the right moments.
+	IsPiled bool
+
+	// standIn is where expectation propagation starts from.
+	standIn standIn
 }
 
 // Range returns the readings of the steps from up to to. They share r's values.
 func (r Readings) Range(from, to int) Readings {
 	v := r.Values.Shape[1]
-	part := Readings{Values: r.Values.Range(from, to)}
+	part := Readings{Values: r.Values.Range(from, to), First: r.First + from}
 	if r.Noise != nil {
 		part.Noise = r.Noise[from*v : to*v]
 	}
@@ -67,30 +78,45 @@ type Posterior struct {
 	Mean    []float64
 	// factor is the Cholesky factor of their precision.
 	factor skyline
-	// truncation is nil without bounds.
+	// process is the one that the precision is of, over so many steps.
+	process *Process
+	steps   int
+	// bounds count their indices among the unknowns.
+	bounds []Bound
+	// truncation is nil unless the draws must keep to some bounds.
 	truncation *truncation
+	// levels is nil if the process has none.
+	levels *levels
 }
 
 // Condition returns the posterior given some readings. It is exact, unless so much
 // is unknown that memory allows only a shorter reach.
 func (p *Process) Condition(ctx context.Context, r Readings) (*Posterior, error) {
+	post, err := p.condition(ctx, r, mostRounds)
+	if err == nil && p.wander != nil && len(post.Unknown) > 0 {
+		err = post.addLevels(r, p.wander)
+	}
+	return post, err
+}
+
+// condition leaves the levels out, and spends at most so many rounds of expectation propagation on the bounds.
+func (p *Process) condition(ctx context.Context, r Readings, rounds int) (*Posterior, error) {
 	unknown := r.unknown()
 	p = p.within(unknown, math.Inf(1))
-	precision, pull := p.normalEquations(r, unknown)
-	if err := ctx.Err(); err != nil {
+	post := &Posterior{Unknown: unknown, process: p, steps: r.Values.Shape[0]}
+	if err := post.propagate(ctx, r, rounds); err != nil {
 		return nil, err
 	}
-	post := &Posterior{Unknown: unknown}
-	if len(r.Bounds) > 0 {
-		return post, post.truncate(ctx, precision, pull, r.Bounds)
-	}
+	precision, pull := p.normalEquations(r, unknown)
+	post.truncation = newTruncation(precision, pull, post.bounds)
+	addStandIns(precision, pull, post.bounds)
 	return post, post.solve(precision, pull)
 }
 
 // within drops the longest filters until the precision of the unknowns fits in
 // memory, and can be factorised in so many multiplications.
 func (p *Process) within(unknown []int, work float64) *Process {
-	for v := p.Variables(); len(p.filters) > 2; p = (&Process{p.mean, p.filters[:len(p.filters)-1]}) {
+	for v := p.Variables(); len(p.filters) > 2; p = p.shortened() {
 		entries, products, first, reach := 0.0, 0.0, 0, p.Reach()
 		for a, i := range unknown {
 			for unknown[first]/v < i/v-reach {
@@ -150,7 +176,7 @@ func (post *Posterior) solve(precision skyline, pull []float64) error {
 	return nil
 }
 
-// Deviations returns the standard deviation of each unknown.
+// Deviations returns the standard deviation of each unknown, given the levels.
 func (post *Posterior) Deviations() []float64 {
 	deviations := post.factor.inverseDiagonal()
 	for i, variance := range deviations {
@@ -172,6 +198,9 @@ func (post *Posterior) Draw(members int, noise Noise) [][]float64 {
 		for a, i := range post.Unknown {
 			drawn[member][a] = noise(member, 0, i)
 		}
+		if post.levels != nil {
+			post.levels.addDraw(drawn[member], post.process.Variables(), func(index int) float64 { return noise(member, 1+sweeps, index) })
+		}
 	}
 	// A few members at a time stay in the cache.
 	for some := range slices.Chunk(drawn, 16) {
@@ -184,4 +213,20 @@ func (post *Posterior) Draw(members int, noise Noise) [][]float64 {
 		}
 	}
 	return drawn
+}
+
+// Shift returns how far each unknown would move if the process's mean were changed by
+// [step, variable]. That is the change itself deep in a gap, and little of it beside a reading.
+func (post *Posterior) Shift(change []float64) []float64 {
+	p := post.process
+	v, margin := p.Variables(), p.Reach()*p.Variables()
+	padded, scratch := make([]float64, len(change)+2*margin), make([]float64, 2*margin+v)
+	copy(padded[margin:], change)
+	moved := make([]float64, len(post.Unknown))
+	for a, i := range post.Unknown {
+		moved[a] = vector.Dot(p.precisionRow(scratch, i/v, i%v, post.steps), padded[i-i%v:][:len(scratch)])
+	}
+	post.factor.forward(moved)
+	post.factor.backward(moved)
+	return moved
 }

@@ -125,7 +125,7 @@ func TestPosteriorIsTheKalmanSmoothers(t *testing.T) {
 
 func TestBoundedDrawsAreThoseThatRejectionKeeps(t *testing.T) {
 	r := Readings{Values: tensor.Of([]float32{1, 0, gap, gap, gap, -1, gap, gap, gap, 0, 0.5, -1}, 6, 2)}
-	bounds := []Bound{{2, 0.9, false}, {4, 0.6, false}, {6, 0.6, false}, {7, -0.5, true}}
+	bounds := []Bound{{Index: 2, Limit: 0.9}, {Index: 4, Limit: 0.6}, {Index: 6, Limit: 0.6}, {Index: 7, Limit: -0.5, Above: true}}
 	free, err := handMade().Condition(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
@@ -156,7 +156,7 @@ func TestBoundedDrawsAreThoseThatRejectionKeeps(t *testing.T) {
 }
 
 func TestABoundFarOutIsMet(t *testing.T) {
-	r := Readings{Values: tensor.Of([]float32{0, 0, gap, 0, 0, 0}, 3, 2), Bounds: []Bound{{2, 50, true}}}
+	r := Readings{Values: tensor.Of([]float32{0, 0, gap, 0, 0, 0}, 3, 2), Bounds: []Bound{{Index: 2, Limit: 50, Above: true}}}
 	post, err := handMade().Condition(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
@@ -186,7 +186,7 @@ func TestStoringKeepsAProcessAndDamageIsRefused(t *testing.T) {
 	tensors := map[string]tensor.Dense{}
 	handMade().Store(tensors)
 	p, err := Load(tensors, 2)
-	if err != nil || !Stored(tensors) || !slices.EqualFunc(p.Covariance(5), handMade().Covariance(5), func(a, b float32) bool { return max(a-b, b-a) < 1e-4 }) {
+	if err != nil || !slices.EqualFunc(p.Covariance(5), handMade().Covariance(5), func(a, b float32) bool { return max(a-b, b-a) < 1e-4 }) {
 		t.Fatalf("the process came back as %+v, %v", p, err)
 	}
 	for name, whole := range tensors {

@@ -30,6 +30,8 @@ type Process struct {
 	// filters reach further and further back, from 0 steps on. A step is predicted
 	// by the longest one for which there are enough steps before it.
 	filters []*filter
+	// wander is nil if no variable has a level.
+	wander *wander
 }
 
 // Variables returns the size of a state.
@@ -39,6 +41,18 @@ func (p *Process) Variables() int { return len(p.mean) }
 func (p *Process) Reach() int { return p.longest().reach() }
 
 func (p *Process) longest() *filter { return p.filters[len(p.filters)-1] }
+
+// upTo returns the process without the filters that reach further, but with at least two.
+func (p *Process) upTo(reach int) *Process {
+	for len(p.filters) > 2 && p.Reach() > reach {
+		p = p.shortened()
+	}
+	return p
+}
+
+func (p *Process) shortened() *Process {
+	return &Process{mean: p.mean, filters: p.filters[:len(p.filters)-1]}
+}
 
 func (p *Process) filterAt(step int) *filter {
 	i := len(p.filters) - 1

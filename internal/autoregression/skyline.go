@@ -18,9 +18,9 @@ func (s skyline) first(i int) int { return i + 1 - len(s[i]) }
 func (s skyline) diagonal(i int) *float64 { return &s[i][len(s[i])-1] }
 
 func (s skyline) clone() skyline {
-	c := make(skyline, len(s))
+	c, entries := make(skyline, len(s)), slices.Concat(s...)
 	for i, row := range s {
-		c[i] = slices.Clone(row)
+		c[i], entries = entries[:len(row):len(row)], entries[len(row):]
 	}
 	return c
 }

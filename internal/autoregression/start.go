@@ -17,6 +17,12 @@ func firstDraw(series []Readings, random *rand.Rand) []tensor.Dense {
 	completed := make([]tensor.Dense, len(series))
 	for i, r := range series {
 		completed[i] = tensor.Of(slices.Clone(r.Values.Data), r.Values.Shape...)
+		for _, b := range r.Bounds {
+			if b.IsPiled {
+				mean, _ := b.moments(0, 1)
+				completed[i].Data[b.Index] = float32(mean)
+			}
+		}
 	}
 	start(completed, random)
 	for i, r := range series {
@@ -25,6 +31,33 @@ func firstDraw(series []Readings, random *rand.Rand) []tensor.Dense {
 		}
 	}
 	return completed
+}
+
+// spreadPiles gives each variable's draws in its piles the mean and the variance that they have if it is
+// standard normal. The first draws there are too alike, which expectation-maximisation alone mends very slowly.
+func spreadPiles(completed []tensor.Dense, series []Readings) {
+	v := completed[0].Shape[1]
+	each := func(visit func(variable int, x *float32, mean, variance float64)) {
+		for i, r := range series {
+			for _, b := range r.Bounds {
+				if b.IsPiled {
+					mean, variance := b.moments(0, 1)
+					visit(b.Index%v, &completed[i].Data[b.Index], mean, variance)
+				}
+			}
+		}
+	}
+	sums := make([]struct{ count, misses, squares, variances float64 }, v)
+	each(func(variable int, x *float32, mean, variance float64) {
+		s, miss := &sums[variable], float64(*x)-mean
+		s.count, s.misses, s.squares, s.variances = s.count+1, s.misses+miss, s.squares+miss*miss, s.variances+variance
+	})
+	each(func(variable int, x *float32, mean, _ float64) {
+		s := sums[variable]
+		// One imagined draw of unit size keeps a small pile as it is.
+		scale := math.Sqrt((s.variances + 1) / (s.squares - s.misses*s.misses/s.count + 1))
+		*x = float32(mean + scale*(float64(*x)-mean-s.misses/s.count))
+	})
 }
 
 // start fills gaps from a simple model that needs measured values only. Variables

@@ -18,6 +18,9 @@ const (
 	lagsTensor = "autoregression.lags"
 	// filterTensor, numbered from 0, is a filter's weights, [variable, span, variable].
 	filterTensor = "autoregression.filter%d"
+	// levelTensor is [3, variable]: the steps between the levels' knots, their deviations, and
+	// their correlations from knot to knot. It is absent if no variable has a level.
+	levelTensor = "autoregression.level"
 )
 
 // Store adds the process to a model's tensors.
@@ -27,6 +30,9 @@ func (p *Process) Store(tensors map[string]tensor.Dense) {
 	tensors[lagsTensor] = single(p.longest().ladder, len(p.longest().ladder))
 	for i, f := range p.filters {
 		tensors[fmt.Sprintf(filterTensor, i)] = single(f.weights.RawMatrix().Data, v, len(f.ladder), v)
+	}
+	if w := p.wander; w != nil {
+		tensors[levelTensor] = single(slices.Concat(slices.Repeat([]float64{float64(w.spacing)}, v), w.deviations, w.keeps), 3, v)
 	}
 }
 
@@ -54,7 +60,25 @@ func Load(tensors map[string]tensor.Dense, variables int) (*Process, error) {
 	if len(p.filters) == 0 || p.filters[0].reach() > 0 || len(p.mean) != variables || !tensors[meanTensor].Finite() {
 		return nil, damaged
 	}
+	if t, ok := tensors[levelTensor]; ok {
+		if p.wander = loadWander(t, variables); p.wander == nil {
+			return nil, damaged
+		}
+	}
 	return p, nil
+}
+
+// loadWander returns nil if the tensor is damaged.
+func loadWander(t tensor.Dense, variables int) *wander {
+	const widestSpacing = 1 << 12
+	if !slices.Equal(t.Shape, []int{3, variables}) || !t.Finite() || t.Data[0] < leastSpacing || t.Data[0] > widestSpacing {
+		return nil
+	}
+	w := &wander{spacing: int(t.Data[0]), deviations: double(t.At(1)), keeps: double(t.At(2))}
+	if slices.Max(w.deviations) <= 0 || slices.Min(w.keeps) < 0 || slices.Max(w.keeps) >= 1 {
+		return nil
+	}
+	return w
 }
 
 func single[T int | float64](values []T, shape ...int) tensor.Dense {

@@ -72,11 +72,13 @@ func (t *Transform) score(reading, mean, deviation float64) (crps, miss float64)
 	return crps, miss
 }
 
+// Worthwhile is the share of a loss that chance might save.
+const Worthwhile = 0.01
+
 // Choose returns the place among [Strengths] of the least loss. It stays at the usual
-// place unless another gains more than chance might.
+// place unless another saves more than that.
 func Choose(losses [len(Strengths)]float64, usual int) int {
-	const worthwhile = 0.01
-	best, lowest := usual, losses[usual]*(1-worthwhile)
+	best, lowest := usual, losses[usual]*(1-Worthwhile)
 	for k, loss := range losses {
 		if loss < lowest {
 			best, lowest = k, loss

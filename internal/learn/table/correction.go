@@ -37,14 +37,18 @@ func (p Learner) learnRecord(ctx context.Context) (err error) {
 			}
 		}
 	}
-	o := autoregression.Options{Executor: cpu.New(), Period: p.stepsInADay(), Random: seeded.New("gaps", r.Seed, 0)}
+	r.Process, err = autoregression.Learn(ctx, readings, p.processOptions(seeded.New("gaps", r.Seed, 0)))
+	return err
+}
+
+func (p Learner) processOptions(random *rand.Rand) autoregression.Options {
+	o := autoregression.Options{Executor: cpu.New(), Period: p.stepsInADay(), Random: random}
 	// A long reach takes some seconds, and makes every gap dearer.
 	const haste, shortReach = 3 * time.Second, 4
 	if p.Budget > 0 && p.Budget < haste {
 		o.Reach = shortReach
 	}
-	r.Process, err = autoregression.Learn(ctx, readings, o)
-	return err
+	return o
 }
 
 // correcting is the task of a network that corrects the Gaussian posterior.

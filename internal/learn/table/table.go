@@ -6,7 +6,6 @@ import (
 	"context"
 	"math"
 	"reflect"
-	"slices"
 	"time"
 
 	"sda/engine/model"
@@ -36,6 +35,8 @@ type Learner struct {
 	*plan.Plan
 	// record is empty until the autoregression has learned it.
 	record *correction.Record
+	// timelines has that of each of the dataset's runs.
+	timelines []calendar.Timeline
 }
 
 // New designs a model for a dataset.
@@ -46,10 +47,17 @@ func New(d *dataset.Dataset, o plan.Options) (Learner, error) {
 	if err != nil {
 		return Learner{}, err
 	}
-	p := Learner{designed, &correction.Record{}}
+	p := Learner{Plan: designed, record: &correction.Record{}}
+	for _, run := range d.Runs {
+		p.timelines = append(p.timelines, run.Timeline)
+	}
 	if o.Kept == nil {
-		p.fitTrend()
+		p.chooseTransforms()
+		if err := p.findCycles(); err != nil {
+			return Learner{}, err
+		}
 		p.Model.Network = p.denoiser()
+		p.fitTrend()
 	}
 	p.schedule()
 	return p, nil
@@ -117,9 +125,10 @@ func (p Learner) Fit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for v := range m.Mean {
-		// At a time of day at which a column is never read, its cycle and its spread are guesses that no trial can check.
-		volatility.Widen(v, 1+0.3*p.unreadHours(v))
+	if !p.corrects() {
+		if err := p.learnSlowParts(ctx); err != nil {
+			return err
+		}
 	}
 	r.Process.Store(m.Tensors)
 	covariance := r.Process.Covariance(m.Window)
@@ -131,20 +140,6 @@ func (p Learner) Fit(ctx context.Context) error {
 		p.correction().Initialise(m.Tensors, random)
 	}
 	return nil
-}
-
-// unreadHours returns the share of the times of day at which a column never has a value.
-func (p Learner) unreadHours(v int) float64 {
-	day, times := slices.Index(p.Source.Cycles, calendar.Cycle{Period: calendar.Daily, Harmonic: 1}), min(p.stepsInADay(), 24)
-	if day < 0 || times == 0 {
-		return 0
-	}
-	read := map[int]bool{}
-	for _, known := range p.measured(p.Part(plan.Training, plan.Validation), v) {
-		// The odd offset keeps whole hours off the bins' edges.
-		read[int(float64(times)*turn(known, day)+0.371)%times] = true
-	}
-	return 1 - float64(len(read))/float64(times)
 }
 
 // stepsInADay is 0 unless a day is a whole number of steps.
@@ -198,11 +193,12 @@ func (p Learner) complete(ctx context.Context) error {
 		p.Series[i].Completed = tensor.Zeros(s.States.Shape[0], variables)
 	}
 	for i, b := range p.Joined(plan.Training, plan.Validation) {
-		completed, err := process.Complete(ctx, table.Standardise(p.Model, p.piece(b)).Readings, seeded.New("completion", p.Options.Seed, i))
+		piece := p.piece(b)
+		completed, err := process.Complete(ctx, table.Standardise(p.Model, piece).Readings, seeded.New("completion", p.Options.Seed, i))
 		if err != nil {
 			return err
 		}
-		copy(p.Series[b.Series].Completed.Range(b.From, b.To).Data, completed.Data)
+		copy(p.Series[b.Series].Completed.Range(b.From, b.To).Data, table.AsMeasured(p.Model, piece, completed).Data)
 	}
 	return nil
 }

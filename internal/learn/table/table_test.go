@@ -217,16 +217,23 @@ func TestAVeryShortRecordIsFilledWithinReason(t *testing.T) {
 	}
 }
 
-func TestTimesOfDayWithoutReadingsAreCounted(t *testing.T) {
-	p, err := New(invented(480, 2, every(1), func(step int, slow float64, _ *rand.Rand, dst []float32) {
-		if dst[0], dst[1] = float32(slow), gap; step%6 == 5 {
-			dst[1] = dst[0]
-		}
-	}), plan.Options{})
-	if err != nil {
-		t.Fatal(err)
+func TestTheBandAdmitsAnUnknownCycleAtTimesOfDayWithoutReadings(t *testing.T) {
+	row := func(step int, slow float64, random *rand.Rand, dst []float32) {
+		dst[0] = float32(slow + 2*math.Sin(2*math.Pi*float64(step)/24))
+		dst[1] = float32(0.3*random.NormFloat64() + math.Cos(2*math.Pi*float64(step)/24))
 	}
-	if p.unreadHours(0) != 0 || math.Abs(p.unreadHours(1)-5.0/6) > 1e-9 {
-		t.Errorf("the shares are %v and %v", p.unreadHours(0), p.unreadHours(1))
+	d := invented(1440, 2, every(1), row)
+	for step := range 1440 {
+		if step%12 != 0 {
+			d.Runs[0].States.At(step).Data[1] = gap
+		}
+	}
+	p := fitted(t, d, plan.Options{})
+	spread := func(hour int) float64 {
+		members, _ := fill(t, p, d.Runs[0], true, func(step, column int) bool { return column == 1 && step%72 == hour })
+		return metric.Spread(members)
+	}
+	if read, unread := spread(12), spread(6); unread < 1.3*read {
+		t.Errorf("the spread is %.2f at an hour that is read, and %.2f at one that is not", read, unread)
 	}
 }

@@ -68,7 +68,8 @@ func (x *draws) mixIn(ctx context.Context, s posterior.Settings, indices []int, 
 			isGiven[a] = x.trust[i%variables] > threshold(s.First+members[0])
 			for k := 0; isGiven[a] && k < len(members); k++ {
 				value := denoised.Values.Data[members[k]*len(indices)+j]
-				changes[k][a] = level(x.model, i%variables, value) - float64(x.stretch.Trend.Data[i]) - x.members[members[k]][a]
+				drawn := x.members[members[k]][a]
+				changes[k][a] = x.departure(i, value, drawn) - drawn
 			}
 		}
 		if err := x.correction.Process.Follow(x.stretch.Readings, isGiven, changes); err != nil {

@@ -7,6 +7,7 @@ package table
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"sda/engine/graph"
@@ -15,12 +16,17 @@ import (
 	"sda/internal/autoregression"
 	"sda/internal/posterior"
 	"sda/internal/posterior/table/correction"
+	"sda/internal/posterior/table/response"
+	"sda/internal/transform"
 )
 
 // Drawer is a [posterior.Drawer] for a model with an autoregression.
 type Drawer struct {
 	model      *model.Model
 	correction *correction.Model
+	responses  []*response.Response
+	// doubt is empty, or the [DoubtTensor].
+	doubt tensor.Dense
 	// trust is nil, or has each variable's share of the members in which the denoiser draws it.
 	trust []float32
 }
@@ -32,6 +38,12 @@ func Open(m *model.Model, byNetwork []bool) (*Drawer, error) {
 		return nil, err
 	}
 	d := &Drawer{model: m, correction: c}
+	if d.responses, err = response.Load(m.Tensors, len(m.Mean), m.Context); err != nil {
+		return nil, err
+	}
+	if d.doubt, err = loadDoubt(m); err != nil {
+		return nil, err
+	}
 	for _, isUsed := range byNetwork {
 		c.Spared = append(c.Spared, !isUsed)
 	}
@@ -50,7 +62,12 @@ func (d *Drawer) Accepts(p posterior.Problem) bool {
 func (d *Drawer) Reach() (length, margin int) {
 	const spareSteps, valuesInAPiece = 24, 1 << 16
 	margin = max(d.correction.Process.Reach(), d.model.Window/2) + spareSteps
-	return max(12*margin, valuesInAPiece/len(d.model.Mean)), margin
+	length = max(12*margin, valuesInAPiece/len(d.model.Mean))
+	margin = max(margin, d.correction.Process.Memory())
+	for _, r := range d.responses {
+		margin = max(margin, response.Memory, r.Process.Memory())
+	}
+	return max(length, 8*margin), margin
 }
 
 // draws is the members of a problem's unknown values, on their way.
@@ -74,15 +91,22 @@ func (d *Drawer) Draw(ctx context.Context, p posterior.Problem, s posterior.Sett
 	if len(redrawn) > 0 {
 		count *= 2
 	}
-	post, members, err := d.correction.Draw(ctx, s.Executor, x.stretch, count, func(member, draw, index int) float64 {
+	inRecord := func(member, draw, index int) float64 {
 		number, sign := s.First+member%s.Members, 1.0
-		// Wide and huge tables get few members. Mirrored in pairs, those still have the right median.
-		if d.model.Parts.Correction && number%2 == 1 {
+		// Mirrored in pairs, even few members have the right median.
+		if d.model.Parts.Paired && number%2 == 1 {
 			number, sign = number-1, -1
 		}
-		return sign * noise(s.Seed, number, 2*draw+member/s.Members, p.Steps.From*variables+index)
+		return sign * noise(s.Seed, number, 2*draw+member/s.Members, index)
+	}
+	post, members, err := d.correction.Draw(ctx, s.Executor, x.stretch, count, func(member, draw, index int) float64 {
+		return inRecord(member, draw, p.Steps.From*variables+index)
 	})
 	if err != nil {
+		return result, err
+	}
+	x.addDoubt(post, members, inRecord)
+	if err := x.respond(ctx, s, post, members, inRecord); err != nil {
 		return result, err
 	}
 	x.unknown, x.members = post.Unknown, members[:s.Members]
@@ -94,27 +118,43 @@ func (d *Drawer) Draw(ctx context.Context, p posterior.Problem, s posterior.Sett
 			return result, err
 		}
 	}
-	result.Values = x.physical(wanted)
+	result.Values = x.physical(wanted, s)
 	p.KeepMeasured(result.Values)
 	return result, s.Tell(1)
 }
 
 // physical returns [member, value] for some flat indices. Exact values are left at zero.
-func (x *draws) physical(indices []int) tensor.Dense {
+func (x *draws) physical(indices []int, s posterior.Settings) tensor.Dense {
 	values, variables := tensor.Zeros(len(x.members), len(indices)), len(x.model.Mean)
 	for j, i := range indices {
+		if x.IsExact(i) {
+			continue
+		}
 		a, isUnknown := slices.BinarySearch(x.unknown, i)
+		t := x.model.Transform(i % variables)
 		bound, isBounded := slices.BinarySearchFunc(x.stretch.Bounds, i, func(b autoregression.Bound, i int) int { return b.Index - i })
 		for member := 0; isUnknown && member < len(x.members); member++ {
 			departure := x.members[member][a]
 			if isBounded {
 				departure = x.stretch.Bounds[bound].Clamp(departure)
 			}
-			values.Data[member*len(indices)+j] = physical(x.model, i%variables, departure+float64(x.stretch.Trend.Data[i]))
+			value := physical(x.model, i%variables, departure+float64(x.stretch.Trend.Data[i]))
+			if t.Side(float64(value)) != transform.Exact && !isBounded {
+				share := math.Erfc(noise(s.Seed, s.First+member, pileDraw, x.Steps.From*variables+i)/math.Sqrt2) / 2
+				value = float32(t.Scatter(float64(value), share))
+			}
+			values.Data[member*len(indices)+j] = value
 		}
 	}
 	return values
 }
+
+// The numbers of the draws that are not the autoregression's, which count from 0.
+const (
+	pileDraw = 1<<11 + iota
+	doubtDraw
+	responseDraw
+)
 
 // noise is keyed on a flat index in the whole record, so that pieces share it where they overlap.
 func noise(seed uint64, member, draw, index int) float64 {

@@ -176,7 +176,7 @@ func frozenDraws(t *testing.T) (members []float32) {
 		}
 	}
 	members = slices.Concat(drawTable(t, m, p, true).Data[:6], drawTable(t, m, p, false).Data[:6])
-	m.Parts.Correction = false
+	m.Parts.Correction, m.Parts.Paired = false, false
 	return append(members, drawTable(t, m, p, false).Data[:6]...)
 }
 

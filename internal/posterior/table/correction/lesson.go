@@ -67,18 +67,20 @@ func NewLesson(r *Record, v Volatility, n Network, weights map[string]*graph.Nod
 	return l
 }
 
-// units returns each column's deviation in physical terms, in standardised units.
+// units returns each column's deviation in physical units.
 func (r *Record) units() (units []float64) {
 	for v, c := range r.Parts[0].Columns {
 		count, sum, squares := 1e-9, 0.0, 0.0
 		for _, part := range r.Parts {
 			for i := v; i < len(part.Values.Data); i += len(part.Columns) {
-				if value := c.physical(float64(part.Values.Data[i] + part.Trend.Data[i])); !math.IsNaN(value) {
+				if value := c.Physical(float64(part.Values.Data[i] + part.Trend.Data[i])); !math.IsNaN(value) {
 					count, sum, squares = count+1, sum+value, squares+value*value
 				}
 			}
 		}
-		units = append(units, math.Sqrt(max(squares-sum*sum/count, 0)/count)+1e-3)
+		// A constant column gets a small share of its standardised unit.
+		least := 1e-3*(c.Physical(1)-c.Physical(0)) + math.SmallestNonzeroFloat32
+		units = append(units, math.Sqrt(max(squares-sum*sum/count, 0)/count)+least)
 	}
 	return units
 }
@@ -150,7 +152,8 @@ func (l *Lesson) example(ctx context.Context, spans []Span, number int) (*exampl
 		i, deviation := t.Unknown[a], t.deviations[a]*scales[a]
 		column := i % len(t.Columns)
 		// An error counts by its physical size, but a precise column still gets attention.
-		size := deviation * t.Columns[column].slope(t.Mean[a]+float64(t.Trend.Data[i])+deviation) / l.units[column]
+		physical, level := t.Columns[column].Physical, t.Mean[a]+float64(t.Trend.Data[i])
+		size := (physical(level+1.5*deviation) - physical(level+0.5*deviation)) / l.units[column]
 		e.targets.Data[i], e.weights.Data[i] = float32((t.truth[k]-t.Mean[a])/deviation), float32(math.Pow(size+0.003, 0.4))
 	}
 	l.trials[number] = e

@@ -30,25 +30,10 @@ type Stretch struct {
 type Column struct {
 	// Spread is their standard deviation.
 	Spread float64
-	// A column with a positive Softness is never negative. It is zero up to Zero, and
-	// its physical value grows as a square over twice Softness from there.
-	Zero, Softness float64
-}
-
-// physical returns the physical value, up to a shift and a scale.
-func (c Column) physical(level float64) float64 {
-	if c.Softness <= 0 {
-		return level
-	}
-	return max(level-c.Zero-2*c.Softness, 0) + c.Softness*c.slope(level)*c.slope(level)
-}
-
-// slope returns how fast the physical value grows.
-func (c Column) slope(level float64) float64 {
-	if c.Softness <= 0 {
-		return 1
-	}
-	return min(max(level-c.Zero, 0)/(2*c.Softness), 1)
+	// Floor is the level below which the physical value falls no further. It may be -Inf.
+	Floor float64
+	// Physical returns the value in its own units.
+	Physical func(level float64) float64
 }
 
 func (s Stretch) steps() int { return s.Values.Shape[0] }
@@ -63,7 +48,7 @@ const (
 	// departure is the measured value or the posterior mean, and level adds the trend.
 	departure = iota
 	level
-	// nearZero is 1 where a never-negative column is zero, and falls as it rises.
+	// nearZero is 1 where a column lies on its floor, and falls as it rises.
 	nearZero
 	unknown
 	// logDeviation is the posterior's, for unknown cells.
@@ -115,9 +100,7 @@ func Describe(ctx context.Context, process *autoregression.Process, s Stretch) (
 	for i, value := range x {
 		cell, c, total := g.cell(i), s.Columns[i%columns], value+float64(s.Trend.Data[i])
 		cell[departure], cell[level] = squash(value), squash(total/c.Spread)
-		if c.Softness > 0 {
-			cell[nearZero] = float32(1 / (1 + 2*max(total-c.Zero, 0)))
-		}
+		cell[nearZero] = float32(1 / (1 + 2*max(total-c.Floor, 0)))
 		if cell[unknown] == 0 {
 			cell[surprise] = squash(surprises[i])
 			cell[surpriseSize] = max(cell[surprise], -cell[surprise])

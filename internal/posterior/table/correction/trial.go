@@ -115,8 +115,12 @@ func totalSteps(spans []Span) (total int) {
 func (r *Record) copyGaps(mask []bool, random *rand.Rand) {
 	columns := r.Process.Variables()
 	from := pick(r.Training, random.Float64(), len(mask)/columns)
-	for i, value := range r.Parts[from.Part].Values.Range(from.From, from.To).Data {
+	readings := r.Parts[from.Part].Readings.Range(from.From, from.To)
+	for i, value := range readings.Values.Data {
 		mask[i] = isGap(value)
+	}
+	for _, b := range readings.Bounds {
+		mask[b.Index] = !b.IsPiled
 	}
 }
 

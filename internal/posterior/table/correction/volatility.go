@@ -55,11 +55,6 @@ func (v Volatility) scales(g *Gaps) []float64 {
 	return scales
 }
 
-// Widen multiplies a column's scale by a factor.
-func (v Volatility) Widen(column int, factor float64) {
-	v.Data[column*v.Shape[1]] += float32(math.Log(factor))
-}
-
 // misses holds hidden values' cues, one after another, and the sizes of their errors
 // over those that the Gaussian expects.
 type misses struct{ cues, sizes []float64 }
@@ -91,31 +86,13 @@ func FitVolatility(ctx context.Context, r *Record) (Volatility, error) {
 	firmness := 40 * max(1, float64(count*length)/float64(steps))
 	n := cueCount(r.Parts[0].Known.Shape[1])
 	v, shared := tensor.Zeros(columns, n), all.fit(make([]float64, n), firmness)
-	var left []float64
 	for column, m := range each {
 		weights := m.fit(shared, firmness)
 		for k, weight := range weights {
 			v.Data[column*n+k] = float32(weight)
 		}
-		for k, size := range m.sizes {
-			left = append(left, size*normalSize/scaleOf(vector.Dot(m.cues[k*n:][:n], weights)))
-		}
-	}
-	allowance := tailAllowance(left)
-	for column := range columns {
-		Volatility(v).Widen(column, allowance)
 	}
 	return Volatility(v), nil
-}
-
-// tailAllowance returns the factor with which a 90% band covers that share of errors
-// of these sizes, in deviations. Heavy tails need more than the mean size suggests.
-func tailAllowance(sizes []float64) float64 {
-	const halfBand, most = 1.645, 1.25
-	if slices.Sort(sizes); len(sizes) == 0 {
-		return 1
-	}
-	return min(max(sizes[len(sizes)*9/10]/halfBand, 1), most)
 }
 
 // fit is a gamma regression with a logarithmic link, by Fisher scoring, with a ridge towards prior.
