@@ -78,6 +78,9 @@ func TestAFixedMapInforms(t *testing.T) {
 	withMaps := cloudy(t, "float area lat lon || 1 2 3 4 5 6", "float elevation lat lon || 1 2 3 4 5 6")
 	expect(t, helped(joined(Options{}, withMaps)), "[chl elevation"+want, `which inform nothing: "area"`)
 	expect(t, helped(joined(Options{Series: series.Options{Variables: []string{"area", "chl"}}}, withMaps)), "[chl area"+want)
+	longer := netCDF(t, days("0 1 2 3 4"), lats, lons, "float chl time lat lon || 1 2 3 4 5 _", "float elevation lat lon || 1 2 3 4 5 6")
+	expect(t, helped(joined(Options{}, longer)), "[chl] [3 2] 0", `"elevation" is not used`)
+	expect(t, helped(joined(Options{Select: Selection{Unseen: "fill"}}, longer)), "[chl elevation] [3 2] 1")
 	// Rows that alternate on a finer grid average out.
 	fine := netCDF(t, "float lat lat || 49.5 50 50.5 51 51.5", "float lon lon || -2 -1 0", "float dem lat lon || 0 0 0 8 8 8 0 0 0 8 8 8 0 0 0")
 	expect(t, helped(joined(Options{}, cloudy(t), fine)), "[chl dem] [3 2] 1 [4 4 4 4 4 4]")

@@ -74,6 +74,11 @@ func (r *Record) applyCoast(hasValue []bool) {
 	}
 }
 
+// wantsUnseen reports whether a place that never has a value is to be filled.
+func (r *Record) wantsUnseen(v verdict) bool {
+	return r.options.Unseen == fillUnseen && v != outside || r.options.Unseen == "" && v == inside
+}
+
 // settleDomain decides which of the places that never have a value are to be filled, and says so.
 // A model knows for itself where its variables exist.
 func (r *Record) settleDomain() {
@@ -82,11 +87,11 @@ func (r *Record) settleDomain() {
 	}
 	domain, filled, masked := make([]bool, r.Layout.Size()), 0, 0
 	for place, v := range r.verdicts {
-		switch choice := r.options.Unseen; {
+		switch {
 		case r.isSeen[place]:
 			domain[place] = true
 		case v == outside:
-		case choice == fillUnseen || v == inside && choice != leaveUnseen:
+		case r.wantsUnseen(v):
 			domain[place] = true
 			filled++
 		case v == maskedOut:

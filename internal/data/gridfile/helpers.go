@@ -44,6 +44,10 @@ func (r *Record) readWithHelpers() (*Record, error) {
 		return nil, err
 	}
 	for _, h := range helpers {
+		if h.isFixed && h.isOptional && whole.knowsItsCells() {
+			whole.note("%s is not used, as each cell's own values say more than a fixed map; name it in %s to use it", series.Quote(h.names), advice.Setting("variables"))
+			continue
+		}
 		err := whole.addHelper(r.forPart(h, h.pieces), r.shapeOf(h.first))
 		if err != nil && !h.isOptional {
 			return nil, err
@@ -115,6 +119,18 @@ func castKnown(parts []*part, files *grid.Files) (subject *part, helpers []*part
 func isTerrain(v *variable) bool {
 	names := v.Name + " " + textOf(v.Variable, "standard_name") + " " + textOf(v.Variable, "long_name")
 	return hasWord(names, "elevation elev altitude height hgt orography orog topography topo terrain dem bathymetry bathy floor deptho")
+}
+
+// knowsItsCells reports whether the record has more than a few steps, and few cells to fill that never have a value.
+func (r *Record) knowsItsCells() bool {
+	const fewSteps, fewUnseen = 4, 0.02
+	unseen := 0.0
+	for place, v := range r.verdicts {
+		if !r.isSeen[place] && r.wantsUnseen(v) {
+			unseen++
+		}
+	}
+	return len(slices.Concat(r.steps...)) > fewSteps && unseen < fewUnseen*float64(len(r.verdicts))
 }
 
 // ground returns where the cells of the layout lie.
