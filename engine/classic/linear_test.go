@@ -150,3 +150,16 @@ func TestVariationalFindsTheKalmanMean(t *testing.T) {
 		}
 	}
 }
+
+// The size of x0 is read precisely, and its sign roughly, so a start with the wrong sign stays in a poor minimum.
+func TestARetryFreesAMemberFromAPoorMinimum(t *testing.T) {
+	p := linearProblem(2)
+	rows := []observe.Row{{Variable: "x0^2", Value: 4, Std: 0.1}, {Variable: "x0", Value: 2, Std: 1}}
+	p.Observations = must(observe.Compile(rows, p.System.Layout, 1))
+	for retry, want := range map[bool]float64{false: -2, true: 2} {
+		minima := must(Variational{Iterations: 50, Retry: retry}.Run(t.Context(), p, tensor.Of([]float32{-2, 0, 0, 2, 0, 0}, 2, 1, 3)))
+		if first, second := float64(minima.Data[0]), float64(minima.Data[3]); math.Abs(first-want) > 0.05 || math.Abs(second-2) > 0.05 {
+			t.Errorf("with retry %v, the members end at %v and %v", retry, first, second)
+		}
+	}
+}

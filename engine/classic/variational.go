@@ -30,6 +30,10 @@ type Variational struct {
 	// Perturb adds noise of its own size to each term, anew for each member.
 	// The members then sample a linear system's posterior, rather than its mode.
 	Perturb bool
+	// Retry minimises each member's cost a second time, from the member that fits the observations
+	// best, and keeps the lower minimum. That frees the members whose start was wrong somewhere,
+	// and may lose a mode that is as good as that member's.
+	Retry bool
 }
 
 // Check says whether the method applies, before any start is computed.
@@ -56,16 +60,40 @@ func (v Variational) Run(ctx context.Context, p Problem, starts tensor.Dense) (t
 	if v.ModelError == 0 {
 		v.ModelError = p.System.Noise
 	}
+	minima, err := v.descend(ctx, p, starts, nil)
+	if err != nil || !v.Retry {
+		return minima, err
+	}
+	residuals := make([]float64, p.Members)
+	for member := range residuals {
+		residuals[member] = p.Observations.Residual(minima.Range(member, member+1))
+	}
+	return v.descend(ctx, p, minima, minima.At(floats.MinIdx(residuals)).Data)
+}
+
+// descend minimises each member's cost from its own trajectory. Given a common start, it
+// minimises from that instead, and keeps the member's own trajectory if that costs less.
+func (v Variational) descend(ctx context.Context, p Problem, own tensor.Dense, common []float32) (tensor.Dense, error) {
 	return p.eachMember(ctx, func(ctx context.Context, member int, dst []float32, rng *rand.Rand) error {
-		c, x := newCost(p, v.Perturb, rng), widen(starts.At(member).Data)
+		c, first := newCost(p, v.Perturb, rng), widen(own.At(member).Data)
+		x := first
+		if common != nil {
+			x = widen(common)
+		}
 		for stage := v.Relax; stage >= 0; stage-- {
-			c.q = v.ModelError * math.Pow(3, float64(stage))
+			c.q = v.ModelError * math.Pow(relaxation, float64(stage))
 			x = c.minimise(ctx, x, v.Iterations)
+		}
+		if gradient := make([]float64, len(x)); common != nil && c.evaluate(gradient, first) < c.evaluate(gradient, x) {
+			x = first
 		}
 		narrow(dst, x)
 		return ctx.Err()
 	})
 }
+
+// relaxation is the factor between the model errors of two stages.
+const relaxation = 3
 
 // cost is 4D-Var's objective for one member.
 type cost struct {

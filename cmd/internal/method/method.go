@@ -83,7 +83,12 @@ func (m Method) Describe(system, scenario string) string {
 		return m.String()
 	}
 	text := m.Name
-	flags.VisitAll(func(f *flag.Flag) { text += ":" + f.Name + "=" + f.Value.String() })
+	flags.VisitAll(func(f *flag.Flag) {
+		// Stored results are found by this text, and those without a retry do not mention it.
+		if option := f.Name + "=" + f.Value.String(); option != "retry=false" {
+			text += ":" + option
+		}
+	})
 	return text
 }
 
@@ -96,11 +101,15 @@ func (m Method) Sampling() Sampling {
 	return s.sampling
 }
 
-// resolve applies the system's tuning, then the scenario's, then the user's options.
+// resolve applies the system's tuning, then the scenario's, then that for a start from sda's members, then the user's options.
 func (m Method) resolve(system, scenario string) (*settings, *flag.FlagSet, error) {
 	s := &settings{sampling: Sampling{DPS: m.Name == "dps", Levels: -1, Corrections: -1}}
 	flags := s.bind(m.Name)
-	for _, option := range slices.Concat(systems.Named(system).Options(m.Name, scenario), m.options) {
+	tuned := systems.Named(system).Options(m.Name, scenario)
+	if slices.Contains(m.options, "start=sda") {
+		tuned = append(tuned, systems.Named(system).Options(m.Name+":start=sda", scenario)...)
+	}
+	for _, option := range slices.Concat(tuned, m.options) {
 		key, value, _ := strings.Cut(option, "=")
 		if flags.Lookup(key) == nil {
 			var keys []string
@@ -139,6 +148,7 @@ func (s *settings) bind(name string) *flag.FlagSet {
 		flags.IntVar(&s.variational.Iterations, "iterations", 300, count)
 		flags.IntVar(&s.variational.Relax, "relax", 0, count)
 		flags.BoolVar(&s.variational.Perturb, "perturb", true, truth)
+		flags.BoolVar(&s.variational.Retry, "retry", false, truth)
 		flags.StringVar(&s.start, "start", "enks", "enks, oi, sda or climate")
 	case "oi":
 		flags.IntVar(&s.reach, "reach", 32, count)
