@@ -13,6 +13,7 @@ import (
 	"sda/internal/data/grid"
 	"sda/internal/data/series"
 	"sda/internal/data/unit"
+	"sda/internal/data/words"
 	"sda/internal/format/table"
 )
 
@@ -50,8 +51,8 @@ func (f *File) findStations(l *list, o Options) *stations {
 	}
 	byKind := func(kind grid.Kind, others ...string) int {
 		return slices.IndexFunc(s.names, func(name string) bool {
-			words := wordsOf(name)
-			return grid.KindOf(strings.Join(words, "_"), "") == kind || len(words) > 0 && slices.Contains(others, words[len(words)-1])
+			parts := words.Split(name)
+			return grid.KindOf(strings.Join(parts, "_"), "") == kind || len(parts) > 0 && slices.Contains(others, parts[len(parts)-1])
 		})
 	}
 	global := [2]int{byKind(grid.Longitude, "lon", "longitude", "decimallongitude", "longitud", "länge"), byKind(grid.Latitude, "lat", "latitude", "decimallatitude", "latitud", "breite")}
@@ -97,10 +98,6 @@ func (s *stations) hasCells() bool {
 	}
 	hasDegrees := slices.ContainsFunc(s.names, func(name string) bool { return grid.KindOf(name, "") == grid.Longitude })
 	return areCells || !areCoordinates && !hasDegrees
-}
-
-func wordsOf(name string) []string {
-	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return strings.ContainsRune(" _.-", r) })
 }
 
 func (s *stations) find(names ...string) int {
@@ -315,7 +312,7 @@ func (s *stations) readWide(template []Point) (points []Point, err error) {
 func (s *stations) loneColumn() (int, error) {
 	var candidates []int
 	for i, name := range s.names {
-		isLabel := slices.ContainsFunc(wordsOf(name), func(word string) bool {
+		isLabel := slices.ContainsFunc(words.Split(name), func(word string) bool {
 			return slices.Contains(strings.Fields("id station site buoy platform number code index wmo elevation elev altitude alt height std sd error flag qc quality"), word)
 		})
 		if values, err := s.Numbers(i); !s.used[i] && !isLabel && err == nil && slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
