@@ -28,13 +28,43 @@ const (
 // the best so far. After the last attempt, the best is resumed.
 type attemptScalars struct{ judged, later, resumed float64 }
 
-// attemptLevels returns the levels of one attempt, or 0 if none are made.
-// Together they take half of the sampler's levels.
+// mayTrap reports whether a network that reads points should make attempts. Its guidance can end in a trajectory
+// that fits only in part, if a reading is not linear or has an unknown offset.
+func (p *posterior) mayTrap() bool {
+	// With more readings than this, every attempt errs somewhere.
+	const mostReadings = 128
+	set := p.Observations
+	mayTrap := len(p.Custom) > 0 || len(set.Instruments()) > 0
+	for i := range set.Len() {
+		mayTrap = mayTrap || !set.IsAffine(i)
+	}
+	return mayTrap && p.present() <= mostReadings
+}
+
+// attemptLevels returns the levels of one attempt, or 0 if none are made. Together they take half of the
+// sampler's levels. A network that reads points has few, and gives each attempt as many as the last descent.
 func (s Multistep) attemptLevels(p *posterior) int {
-	if s.Attempts < 2 || p.present() == 0 || s.Highest <= resumedAt || s.Lowest >= judgedAt || s.Levels/2/s.Attempts < leastAttemptLevels {
+	if s.Attempts < 2 || p.present() == 0 || s.Highest <= resumedAt || s.Lowest >= judgedAt {
 		return 0
 	}
-	return s.Levels / 2 / s.Attempts
+	levels := s.Levels / 2 / s.Attempts
+	if p.points != nil {
+		levels = (s.Levels + 1) / (s.Attempts + 1)
+	}
+	if levels < leastAttemptLevels {
+		return 0
+	}
+	return levels
+}
+
+// judgedMisfit returns an estimate's misfits, in units in which those of a sound one are about standard normal.
+func (p *posterior) judgedMisfit(estimate *graph.Node) *graph.Node {
+	if p.points != nil {
+		_, misfit := p.localInnovation(estimate)
+		return misfit
+	}
+	readings := p.certain(p.independentMisfit(estimate))
+	return readings.whiten(readings.misfit)
 }
 
 // attempts returns the steps of all the attempts, and the descent that follows them.
@@ -60,8 +90,7 @@ func keepBest(c *chain, prior, denoised, next, estimate *graph.Node) (_, _ *grap
 	judged := c.scalar(func(s step) float64 { return s.judged })
 	later := c.scalar(func(s step) float64 { return s.later })
 	resumed := c.scalar(func(s step) float64 { return s.resumed })
-	readings := c.posterior.certain(c.posterior.independentMisfit(prior))
-	misfit := readings.whiten(readings.misfit)
+	misfit := c.posterior.judgedMisfit(prior)
 	// A sound member's squared misfit is about χ², of mean n and variance 2n.
 	n := float64(c.posterior.present())
 	plausible := c.scalar(func(step) float64 { return n + math.Sqrt(2*n) })

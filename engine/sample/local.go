@@ -8,6 +8,7 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
+	"sda/internal/preset"
 	"sda/internal/seeded"
 )
 
@@ -18,14 +19,41 @@ import (
 // The iteration's step then takes another length at each time. V joins only nearby
 // times, so this solves the stretches of a trajectory side by side.
 func localMoments(p *posterior, x, denoised, level *graph.Node) *graph.Node {
-	misfit := p.misfit(denoised)
-	linear, curved := p.readingVariances(denoised, misfit)
-	b, residual := p.innovationOf(denoised, misfit, p.standIn(misfit, linear).widened(curved), linear)
+	b, residual := p.localInnovation(denoised)
 	b.covariance = p.learnedCovariance(x, denoised, level)
 	shift, image := b.apply(normalised(residual))
 	near := p.nearness()
 	length := graph.Div(near(graph.Mul(residual, image)), graph.Shift(near(graph.Mul(image, image)), tiny))
-	return graph.Sub(denoised, graph.Mul(positivePart(length), shift))
+	// Where a learned V is not positive, the length can be anything.
+	const farthest = 8 // expected errors
+	return graph.Sub(denoised, clipped(graph.Mul(positivePart(length), shift), graph.Scale(p.expectedError, farthest)))
+}
+
+// localInnovation is [posterior.innovation], scaled by the error that the network expects.
+func (p *posterior) localInnovation(denoised *graph.Node) (b innovation, residual *graph.Node) {
+	misfit := p.misfit(denoised)
+	linear, curved := p.readingVariances(denoised, misfit)
+	return p.innovationOf(denoised, misfit, p.standIn(misfit, linear).widened(curved), linear)
+}
+
+// clipped returns x, or the nearer of ±limit where x lies beyond them.
+func clipped(x, limit *graph.Node) *graph.Node {
+	isBeyond := isPositive(graph.Sub(graph.Abs(x), limit))
+	return graph.Add(graph.Mul(x, graph.Sub(graph.Scalar(1), isBeyond)), graph.Mul(graph.Mul(graph.Sign(x), limit), isBeyond))
+}
+
+// guidingPoints returns the sampler that s becomes for a network that reads points, when some
+// observations are left to a guidance.
+func (s Multistep) guidingPoints(p *posterior) Multistep {
+	// So few levels serve best at high noise, where a member's mode is settled.
+	if levels := p.levelsWithin(s.Levels, s.Iterations); levels < s.Levels {
+		usual := preset.Points().Fast
+		s.Levels, s.Focus, s.Breadth = levels, usual.Focus, usual.Breadth
+	}
+	if s.Attempts == 0 && p.mayTrap() {
+		s.Attempts = 2
+	}
+	return s
 }
 
 // memory returns the number of steps over which the denoiser's errors are taken to be alike.

@@ -174,6 +174,9 @@ func (s Multistep) guidance(p *posterior) guidance {
 func (s Multistep) plan(c *chain) {
 	p := c.posterior
 	p.readPoints()
+	if p.points != nil && p.observed() {
+		s = s.guidingPoints(p)
+	}
 	if s.Symmetric {
 		c.view = newView(p)
 		c.mirror()
