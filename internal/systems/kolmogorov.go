@@ -19,8 +19,9 @@ func kolmogorov() Builtin {
 		Name: "kolmogorov", Title: "Turbulence", Scenarios: flowScenarios(), atResolution: system.Kolmogorov,
 		Symmetries: symmetry.Group{ForcingPeriods: forcingPeriods},
 		Recipe: Recipe{
-			Design: designFlow,
-			Steps:  20000, Batch: 4, Rate: 0.006, LevelMedian: 1.5, LevelSpread: 1.4, Trajectories: 32, Length: 448,
+			Window: 8, Stride: 5, Gaussian: true, Advection: side / (2 * math.Pi),
+			Network: model.Architecture{Kind: "gated", Channels: []int{24, 48, 64}, Blocks: []int{1, 2, 1, 2, 1}, Patch: 2},
+			Steps:   20000, Batch: 4, Rate: 0.006, LevelMedian: 1.5, LevelSpread: 1.4, Trajectories: 32, Length: 448,
 		},
 		Shipped: func(s *preset.Sampling) {
 			f := &s.Fast
@@ -35,14 +36,6 @@ func kolmogorov() Builtin {
 			"oi":   "reach=12 states=1024",
 		},
 	}
-}
-
-func designFlow(m *model.Model) {
-	nx, ny := m.Layout.Extent()
-	m.Window, m.Stride, m.Gaussian = 8, 5, true
-	m.Advection = m.TimeStep * m.Std[0] * float64(nx) / (2 * math.Pi)
-	m.Network = model.Architecture{Kind: "gated", Channels: []int{24, 48, 64}, Blocks: []int{1, 2, 1, 2, 1}, Patch: 2}
-	m.Tensors[model.FieldsTensor] = m.Symmetries.Forcing(nx, ny)
 }
 
 func flowScenarios() []Scenario {

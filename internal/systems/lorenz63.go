@@ -13,18 +13,14 @@ func lorenz63() Builtin {
 		// (a, b, c) → (-a, -b, c) swaps the wings.
 		Symmetries: symmetry.Group{Negated: []int{0, 1}},
 		Recipe: Recipe{
-			Design: func(m *model.Model) {
-				m.Window = 32
-				m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{5}, Dilations: []int{1, 3, 9, 3, 1}}
-			},
-			Steps: 36000, Batch: 16, Segment: 64, Rate: 0.006, LevelMedian: 0.25, LevelSpread: 1.9, Trajectories: 1024, Length: 1024,
+			Window:  32,
+			Network: model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{5}, Dilations: []int{1, 3, 9, 3, 1}},
+			Steps:   36000, Batch: 16, Segment: 64, Rate: 0.006, LevelMedian: 0.25, LevelSpread: 1.9, Trajectories: 1024, Length: 1024,
 		},
 		Points: &Recipe{
-			Design: func(m *model.Model) {
-				m.Window, m.ReadsPoints = 32, true
-				m.Network = model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{14}, Dilations: []int{1, 2, 4, 8, 1, 3, 9, 18, 1, 3, 9, 4, 2, 1}}
-			},
-			Steps: 200000, Batch: 20, Segment: 84, Rate: 0.003, LevelMedian: 0.5, LevelSpread: 1.9, Trajectories: 8192, Length: 1024,
+			Window: 32, ReadsPoints: true,
+			Network: model.Architecture{Kind: "gated", Channels: []int{32}, Blocks: []int{14}, Dilations: []int{1, 2, 4, 8, 1, 3, 9, 18, 1, 3, 9, 4, 2, 1}},
+			Steps:   200000, Batch: 20, Segment: 84, Rate: 0.003, LevelMedian: 0.5, LevelSpread: 1.9, Trajectories: 8192, Length: 1024,
 		},
 		Shipped: func(s *preset.Sampling) { s.Paper.LastTau = 0.035 },
 		Tuning: map[string]string{

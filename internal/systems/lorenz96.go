@@ -12,18 +12,14 @@ func lorenz96() Builtin {
 		Name: "lorenz96", Title: "Lorenz 1996", Scenarios: lorenz96Scenarios(),
 		Symmetries: symmetry.Group{Ring: true},
 		Recipe: Recipe{
-			Design: func(m *model.Model) {
-				m.Window, m.Stride, m.Gaussian = 24, 16, true
-				m.Network = model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{6}, Dilations: []int{1, 2, 4}}
-			},
-			Steps: 14000, Batch: 4, Rate: 0.004, LevelMedian: 0.25, LevelSpread: 1.3, Trajectories: 256, Length: 1024,
+			Window: 24, Stride: 16, Gaussian: true,
+			Network: model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{6}, Dilations: []int{1, 2, 4}},
+			Steps:   14000, Batch: 4, Rate: 0.004, LevelMedian: 0.25, LevelSpread: 1.3, Trajectories: 256, Length: 1024,
 		},
 		Points: &Recipe{
-			Design: func(m *model.Model) {
-				m.Window, m.ReadsPoints = 24, true
-				m.Network = model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{8}, Dilations: []int{1, 2, 4}}
-			},
-			Steps: 14000, Batch: 4, Segment: 32, Rate: 0.004, LevelMedian: 0.5, LevelSpread: 1.4, Trajectories: 256, Length: 1024,
+			Window: 24, ReadsPoints: true,
+			Network: model.Architecture{Kind: "gated", Channels: []int{24}, Blocks: []int{8}, Dilations: []int{1, 2, 4}},
+			Steps:   14000, Batch: 4, Segment: 32, Rate: 0.004, LevelMedian: 0.5, LevelSpread: 1.4, Trajectories: 256, Length: 1024,
 		},
 		// The waves' phases and signs are decided near a noise level of 1, and a
 		// Gaussian's covariance is a poor guide to them.

@@ -39,10 +39,15 @@ type Builtin struct {
 	atResolution func(int) (system.System, error)
 }
 
-// A Recipe is a network and the defaults for training it.
+// A Recipe is a network and the defaults for training it. With the system's symmetries, it
+// holds nothing that a user cannot ask for their own runs.
 type Recipe struct {
-	// Design gives a model its window, its prior and its network.
-	Design func(*model.Model)
+	// These are as in [model.Description].
+	Window, Stride        int
+	Gaussian, ReadsPoints bool
+	Network               model.Architecture
+	// Advection, for a flow, is the cells that a velocity of 1 covers in a unit of time.
+	Advection float64
 	// These are as in train.Options.
 	Steps, Batch, Segment          int
 	Rate, LevelMedian, LevelSpread float64

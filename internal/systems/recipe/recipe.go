@@ -42,7 +42,8 @@ func build(sys system.System, from systems.Recipe, kind string) Recipe {
 		Model: &model.Model{
 			Description: model.Description{
 				Name: sys.Name, System: sys.Name, Layout: sys.Layout, TimeStep: sys.Interval, Mean: sys.Mean, Std: sys.Std,
-				Symmetries: builtin.Symmetries,
+				Symmetries: builtin.Symmetries, Window: from.Window, Stride: from.Stride, Gaussian: from.Gaussian,
+				ReadsPoints: from.ReadsPoints, Network: from.Network,
 			},
 			Tensors: map[string]tensor.Dense{},
 		},
@@ -52,7 +53,10 @@ func build(sys system.System, from systems.Recipe, kind string) Recipe {
 		},
 		Augment: builtin.Symmetries.Augment(sys.Layout), Trajectories: from.Trajectories, Length: from.Length,
 	}
-	from.Design(r.Model)
+	r.Model.Advection = sys.Interval * sys.Std[0] * from.Advection
+	if builtin.Symmetries.ForcingPeriods > 0 {
+		r.Model.Tensors[model.FieldsTensor] = builtin.Symmetries.Forcing(sys.Layout.Extent())
+	}
 	if kind != "" && kind != r.Model.Network.Kind {
 		r.paper(kind)
 	}
