@@ -211,6 +211,7 @@ func (l *lesson) design(d *dataset.Dataset, all runs, o Options) (err error) {
 	l.training.standardise(m, func(v int) bool {
 		return v >= len(l.kinds.Kinds) || l.kinds.Kinds[v].Floor == nil || l.kinds.Kinds[v].IsRecoded()
 	})
+	o.scaleFlow(m)
 	f := newFields(l.training, m)
 	nx, ny := m.Layout.Extent()
 	for axis := range m.Layout.Grid {
@@ -225,7 +226,6 @@ func (l *lesson) design(d *dataset.Dataset, all runs, o Options) (err error) {
 	}
 	m.Window = cmp.Or(o.Window, sizeFor(m).chooseWindow(f.memory(min(length, sizeFor(m).longest)), length))
 	design(m, l.training.steps()*m.Layout.Size())
-	m.Advection = o.Advection * m.Std[0]
 
 	source := d.Source
 	source.Next, source.Cycles, source.Masked = start, nil, nil

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -47,9 +48,22 @@ func (p Physics) symmetrise(m *model.Model) error {
 		}
 		layout.Periodic[axis] = true
 	}
+	if p.ForcingPeriods > 0 && len(layout.Grid) == 2 {
+		layout.Periodic = []bool{true, true}
+	}
 	group.ForcingPeriods = p.ForcingPeriods
 	if err := group.Check(*layout); err != nil {
 		return fmt.Errorf("%s: %w", advice.Setting("forcing-periods"), err)
 	}
 	return nil
+}
+
+// scaleFlow gives both of a flow's components one scale and no mean, if the network is to look along
+// it or to see it mirrored, and tells the model its advection on that scale.
+func (p Physics) scaleFlow(m *model.Model) {
+	if m.Layout.IsFlow() && (p.Advection != 0 || p.ForcingPeriods > 0) {
+		size := math.Hypot(math.Hypot(m.Mean[0], m.Std[0]), math.Hypot(m.Mean[1], m.Std[1])) / math.Sqrt2
+		m.Mean, m.Std = []float64{0, 0}, []float64{size, size}
+	}
+	m.Advection = p.Advection * m.Std[0]
 }
