@@ -7,13 +7,21 @@ BACKEND ?= native
 TRAIN = bin/sda train --system $(1) --backend $(BACKEND) --out $(2) $(3) $(if $(wildcard $(2).checkpoint),--resume)
 RETRAIN = $(call TRAIN,$(1),out/$(1).safetensors,$(2)) && go run ./cmd/tools/ship out/$(1).safetensors web/models/$(1).safetensors
 
-.PHONY: model-lorenz63 model-lorenz96 model-kolmogorov xla
+.PHONY: model-lorenz63 model-lorenz96 model-kolmogorov model-predators xla
 
 model-lorenz63: build
 	$(call RETRAIN,lorenz63,--reads-points --seed 1 --steps 200000)
 
 model-lorenz96: build
 	$(call RETRAIN,lorenz96,--reads-points --seed 1)
+
+# Lotka-Volterra goes the way of a user's own simulator.
+model-predators: build
+	mkdir -p out
+	go run ./cmd/tools/simulators runs predators out/predators.npz
+	bin/sda train --data out/predators.npz --axes trajectory,step --backend $(BACKEND) --seed 1 --out out/predators.safetensors \
+		$(if $(wildcard out/predators.safetensors.checkpoint),--resume)
+	go run ./cmd/tools/ship out/predators.safetensors web/models/predators.safetensors
 
 # The flow is trained in three rounds, each on a simulation of its own.
 model-kolmogorov: build out/second.safetensors out/flow3.npy
