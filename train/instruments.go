@@ -61,8 +61,8 @@ func (in instruments) readStates(window tensor.Dense, random *rand.Rand) {
 // one, and otherwise some or all. Its noise is from about a hundredth of the data's deviation to all of it.
 func (in instruments) drawPrecisions(variables int, random *rand.Rand) []float32 {
 	const (
-		oneShare, allShare = 0.6, 0.25
-		medianNoise        = 0.14
+		oneShare, allShare = 0.7, 0.2
+		medianNoise        = 0.12
 		// The variables that one instrument reads differ in noise by about this much in the logarithm.
 		unevenness = 0.3
 	)

@@ -114,7 +114,7 @@ func (f *outputFlags) write(cmd *cobra.Command, p *problem, drawn tensor.Dense, 
 	}
 	picture := chart.Ensemble{Title: r.Model, Layout: concluded.Layout, Members: concluded.Members, Rows: p.Observed.Rows, Timeline: p.Observed.Timeline, Axes: p.Observed.Source.Axes}
 	picture.Kinds, picture.Exact, picture.Files = concluded.Kinds, concluded.Exact, p.Observed.Source.Files
-	r.Parameters = concluded.Parameters
+	r.Parameters, picture.Parameters = concluded.Parameters, concluded.Parameters
 	if source := p.Observed.Source; len(source.Masked) > 0 {
 		picture.Masked = source.Mask(concluded.Layout.Size())
 	}

@@ -22,7 +22,7 @@ type size struct {
 func sizeFor(m *model.Model) size {
 	switch nx, ny := m.Layout.Extent(); {
 	case nx*ny == 1:
-		return size{memories: 10, shortest: 64, longest: 256, places: 1344, levels: train.Levels{Median: 0.5, Spread: 1.9}, rate: 0.004}
+		return size{memories: 10, shortest: 64, longest: 256, places: 1536, levels: train.Levels{Median: 0.5, Spread: 1.9}, rate: 0.004}
 	case nx == 1 || ny == 1:
 		return size{memories: 5, shortest: 24, longest: 64, places: 4096, levels: train.Levels{Median: 0.5, Spread: 1.4}, rate: 0.004}
 	}
@@ -103,8 +103,8 @@ func (f fields) tell(m *model.Model) {
 
 // The default amount of training is a number of steps, so that a seed gives the same model on any machine.
 const (
-	// work is the multiplications in the forward passes of a whole training: about four minutes of one core.
-	work = 2.4e12
+	// work is the multiplications in the forward passes of a whole training: about six minutes of one core.
+	work = 3e12
 	// mostVisits bounds how often training sees each state, since a network learns few runs by heart.
 	mostVisits = 700
 	// decay is the weight decay of a training that makes so many visits. One with fewer has less in proportion.

@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"sda/engine/cpu"
@@ -60,34 +59,70 @@ const testingShare = 0.12
 //
 // If ctx ends after training has begun, Learn returns that error with the best model so far, without evidence.
 func Learn(ctx context.Context, d *dataset.Dataset, o Options) (*Result, error) {
-	began := time.Now()
-	o.Executor = cmp.Or[graph.Executor](o.Executor, cpu.New())
-	l, err := newLesson(d, o)
-	if err != nil {
+	l := NewLearner(d, o)
+	if err := l.Fit(ctx); err != nil {
 		return nil, err
 	}
+	err := l.Train(ctx)
+	if err != nil && (l.Model.Training.Steps == 0 || !errors.Is(err, ctx.Err())) {
+		return nil, err
+	}
+	return &l.Result, err
+}
+
+// A Learner takes the two steps of [Learn] one at a time.
+type Learner struct {
+	// Result has its model after Fit, and its evidence after Train.
+	Result
+
+	data    *dataset.Dataset
+	options Options
+	began   time.Time
+	lesson  *lesson
+}
+
+var _ learn.Learner = (*Learner)(nil)
+
+// NewLearner returns a learner of a dataset's runs. Its budget counts from now.
+func NewLearner(d *dataset.Dataset, o Options) *Learner {
+	o.Executor = cmp.Or[graph.Executor](o.Executor, cpu.New())
+	return &Learner{data: d, options: o, began: time.Now()}
+}
+
+// Fit finds the runs' parameters and scales, and designs the model. Unlike a record's, it cannot draw members yet.
+func (l *Learner) Fit(ctx context.Context) (err error) {
+	if l.lesson, err = newLesson(l.data, l.options); err != nil {
+		return err
+	}
+	l.Model = l.lesson.Model
+	return ctx.Err()
+}
+
+// CanTrain is always true: without its network, a simulation's model is of no use.
+func (*Learner) CanTrain() bool { return true }
+
+// Train, which follows Fit, trains the network and then tests it.
+func (l *Learner) Train(ctx context.Context) (err error) {
+	o, lesson := l.options, l.lesson
 	var deadline time.Time
 	if o.Budget > 0 {
-		deadline = began.Add(o.Budget)
-		l.Options.Duration = time.Duration((1 - testingShare) * float64(o.Budget))
+		deadline = l.began.Add(o.Budget)
+		lesson.Options.Duration = max(time.Duration((1-testingShare)*float64(o.Budget)), 1)
 	}
 	progress := o.Events.Phase("training")
-	l.Options.Watch = func(at train.Progress) {
+	lesson.Options.Watch = func(at train.Progress) {
 		progress(at.Done)
 		if at.Validation != nil && o.Events.Detail != nil {
 			o.Events.Detail(learn.DescribeValidation(at))
 		}
 	}
-	r := &Result{Model: l.Model}
-	err = train.Run(ctx, l.Model, train.Data{Series: l.training.series(), Validation: l.heldOut.series(), Augment: l.Augment}, l.Options)
-	if err == nil {
-		l.keepHeldOut()
-		r.Evidence, err = l.test(ctx, o, deadline)
+	data := train.Data{Series: lesson.training.series(), Validation: lesson.heldOut.series(), Augment: lesson.Augment}
+	if err := train.Run(ctx, l.Model, data, lesson.Options); err != nil {
+		return err
 	}
-	if err != nil && (l.Model.Training.Steps == 0 || !errors.Is(err, ctx.Err())) {
-		return nil, fmt.Errorf("learning the simulation: %w", err)
-	}
-	return r, err
+	lesson.keepHeldOut()
+	l.Evidence, err = lesson.test(ctx, o, deadline)
+	return err
 }
 
 func (r runs) series() []train.Series {
