@@ -128,8 +128,8 @@ func withDetailedTimes(t *table.Table, o Options) (*table.Table, error) {
 	if math.IsNaN(start) || step.Step == 0 || t.Len() == 0 || o.Time == "none" || o.wasUntimed() {
 		return t, nil
 	}
-	if _, columns, err := RowTimes(t, Options{Order: o.Order, Calendar: o.Calendar}); err != nil || len(columns) > 0 {
-		return t, nil // Reading it as a series will meet the same error.
+	if newReader(t, Options{Calendar: o.Calendar}).mainClock() != nil {
+		return t, nil
 	}
 	timeline := calendar.Timeline{Interval: step, Start: start, Calendar: o.Calendar}
 	// An end may be that of the last step, or only give its day.

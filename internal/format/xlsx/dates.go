@@ -101,11 +101,11 @@ func (s *worksheet) spellTime(cell string, shown display, epoch time.Time, row, 
 	switch {
 	case !ok || days < firstSerial || days > lastSerial || days < 0 && shown != asDate:
 		return cell
-	case shown == asElapsed, shown == asClock && days < leapSerial, days >= 0 && days < 1 && epoch == epoch1900 && !s.isEarly[column]:
+	case shown == asElapsed, shown == asClock && days < leapSerial, days >= 0 && days < 1 && epoch.Equal(epoch1900) && !s.isEarly[column]:
 		return stamp.SpellDuration(float64(millisOf(days))/1000, "00:00:00")
 	case days < 0:
 		s.isEarly[column] = true
-	case days >= 1 && days < leapSerial && epoch == epoch1900:
+	case days >= 1 && days < leapSerial && epoch.Equal(epoch1900):
 		days++
 	}
 	t := time.UnixMilli(epoch.UnixMilli() + millisOf(days)).UTC()
