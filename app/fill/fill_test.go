@@ -15,8 +15,8 @@ import (
 	"sda/app/fill/worker"
 	"sda/app/internal/dom"
 	"sda/app/internal/draw"
-	"sda/app/internal/invented"
 	"sda/engine/graph"
+	"sda/internal/invented"
 )
 
 const (

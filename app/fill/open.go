@@ -8,7 +8,7 @@ import (
 
 	"sda/app/fill/internal/message"
 	"sda/app/internal/dom"
-	"sda/app/internal/invented"
+	"sda/internal/invented"
 )
 
 // arrive opens the files that were handed over, or the sample that the address names, or else the work that was kept.

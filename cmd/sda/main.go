@@ -56,6 +56,7 @@ func rootCommand() *cobra.Command {
 	root.PersistentFlags().Bool("verbose", false, "also print validation losses, the backend's choice and other details")
 	root.AddCommand(
 		fillCommand(),
+		sampleCommand(),
 		simulateCommand(),
 		trainCommand(),
 		assimilateCommand(),

@@ -7,7 +7,7 @@ import (
 
 	"sda/app/fill/internal/message"
 	"sda/app/internal/dom/domtest"
-	"sda/app/internal/invented"
+	"sda/internal/invented"
 )
 
 func TestALargeRecordIsFirstFilledRoughly(t *testing.T) {

@@ -19,12 +19,12 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"sda/app/internal/invented"
 	"sda/engine/model"
 	"sda/internal/data/dataset"
 	"sda/internal/data/record"
 	"sda/internal/fill"
 	"sda/internal/format/netcdf"
+	"sda/internal/invented"
 	"sda/internal/testkit/browser"
 )
 
