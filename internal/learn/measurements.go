@@ -83,7 +83,9 @@ func Describe(d *dataset.Dataset) string {
 		}
 	}
 	text := fmt.Sprintf("the record has %d steps", steps)
-	if t := last.Timeline; t.Dated() {
+	if t := last.Timeline; steps == 1 {
+		text = "the record has one step"
+	} else if t.Dated() {
 		text += fmt.Sprintf(" of %s, from %s to %s", t.Interval, first.Timeline.Label(0), t.Label(last.States.Shape[0]-1))
 	}
 	if len(d.Runs) > 1 {
@@ -95,7 +97,7 @@ func Describe(d *dataset.Dataset) string {
 	if d.Reading != nil {
 		return text // The reader has named the columns.
 	}
-	return text + "; its measurements are " + series.Quote(d.Layout.Variables)
+	return text + "; its measurements are " + series.Quote(d.Layout.Variables[:len(d.Layout.Variables)-d.Helpers])
 }
 
 // quantities says what each measurement is of, where the files do.

@@ -33,7 +33,10 @@ func (e *Evidence) Table() [][]string {
 		}
 		row := []string{name, strconv.Itoa(v.Gaps), strconv.Itoa(v.Tested), v.Method.String(), "-", "-", "-", "not tested", ""}
 		if own, ok := v.Scores[v.Method]; ok {
-			row[4], row[5], row[6] = own.RMSE.String(), v.Scores[Gaussian].RMSE.String(), v.Scores[Interpolation].RMSE.String()
+			row[4], row[5] = own.RMSE.String(), v.Scores[Gaussian].RMSE.String()
+			if line, ok := v.Scores[Interpolation]; ok {
+				row[6] = line.RMSE.String()
+			}
 			row[7] = fmt.Sprintf("%.0f%% ± %.0f", 100*own.Coverage.Value, max(100*own.Coverage.Error, 1))
 			if own.Widening >= 1.005 {
 				row[7] += fmt.Sprintf(", so widened %.2f times", own.Widening)
