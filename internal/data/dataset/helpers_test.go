@@ -64,12 +64,11 @@ func TestAVariableOnAnotherStepInformsTheGappyOne(t *testing.T) {
 	expect(t, helped(joined(Options{}, sea(t, "2", "1 2 _ 4 5 6"), scene)), "[chl sst] [3 2] 1 [1 4 2 5 NaN 6]", "its one map, of 2020-01-03")
 }
 
-func TestAHelperWithoutCloudsTellsThemFromLand(t *testing.T) {
+// An analysis may have values over islands, so it cannot say where the land is.
+func TestAHelperIsNoMask(t *testing.T) {
 	scene := netCDF(t, days("0"), lats, lons, "float chl time lat lon || _ _ 3 _ 5 6")
-	for values, want := range map[string]string{"_ 2 3 _ 5 6": "[false false true true true true false", "1 2 3 4 5 6": "[] 3", "1 2 3 _ 5 6": "[] 3"} {
-		d := mustJoin(t, Options{}, scene, sea(t, "2", values))
-		expect(t, fmt.Sprint(d.Domain, d.Unseen), want)
-	}
+	d := mustJoin(t, Options{}, scene, sea(t, "2", "_ 2 3 _ 5 6"))
+	expect(t, fmt.Sprint(d.Layout.Variables, d.Domain, d.Unseen), "[chl sst] [] 3")
 }
 
 func TestAFixedMapInforms(t *testing.T) {

@@ -45,35 +45,6 @@ func (l *loader) findDomain() error {
 	return nil
 }
 
-// applyCoast takes for a land-sea mask a helper that lacks values where the fields do, as a cloud-free
-// temperature does on land. It must have values at most of their values, and explain most of their unseen cells.
-func (r *Record) applyCoast(hasValue []bool) {
-	const leastAgreement = 0.9
-	for first := 0; first < len(r.verdicts); first += len(hasValue) {
-		var seen, seenByBoth, unseen, unseenByBoth float64
-		for cell, has := range hasValue {
-			switch {
-			case r.isSeen[first+cell] && has:
-				seen, seenByBoth = seen+1, seenByBoth+1
-			case r.isSeen[first+cell]:
-				seen++
-			case has:
-				unseen++
-			default:
-				unseen, unseenByBoth = unseen+1, unseenByBoth+1
-			}
-		}
-		if seenByBoth < leastAgreement*seen || 2*unseenByBoth < unseen {
-			continue
-		}
-		for cell, has := range hasValue {
-			if has && r.verdicts[first+cell] == unexplained {
-				r.verdicts[first+cell] = inside
-			}
-		}
-	}
-}
-
 // wantsUnseen reports whether a place that never has a value is to be filled.
 func (r *Record) wantsUnseen(v verdict) bool {
 	return r.options.Unseen == fillUnseen && v != outside || r.options.Unseen == "" && v == inside

@@ -310,7 +310,6 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 	}
 	cells, size := r.Layout.Cells(), len(variables)*r.Layout.Cells()
 	own, isSeen := make([]float64, h.Layout.Cells()), make([]bool, len(targets))
-	hasValue := make([]bool, cells)
 	states, err := widened(r.States, size, func(step int, state []float64) {
 		for v, to := range targets {
 			if to.variable < 0 || slices.ContainsFunc(r.Skipped, func(s [2]int) bool { return step >= s[0] && step < s[1] }) {
@@ -321,7 +320,6 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 			regridder.Apply(brought, own)
 			for i, value := range brought {
 				brought[i], isSeen[v] = to.Apply(value), isSeen[v] || !math.IsNaN(value)
-				hasValue[i] = hasValue[i] || v == 0 && !math.IsNaN(value)
 			}
 		}
 	})
@@ -335,7 +333,6 @@ func (r *Record) extend(h *Record, regridder *grid.Regridder, weights [][]share)
 		return err
 	}
 	if r.options.Known == nil {
-		r.applyCoast(hasValue)
 		r.Source.Files.Helpers = append(r.Source.Files.Helpers, h.part.names...)
 	}
 	r.States, r.Layout.Variables, r.Layout.Units = states, variables, units
