@@ -201,9 +201,14 @@ func fitProcess(l ladder, mean []float64, parts [folds]moments, s *shrinkage) (*
 	}
 	// A longer reach slows every draw, so it must gain a little.
 	const worthwhile = 0.002
-	for best := slices.Min(losses); len(losses) > 2 && losses[1] < best+worthwhile; {
-		p.filters, losses = p.filters[1:], losses[1:]
+	// The last filter reads no earlier step, and is never the only one.
+	best, kept := slices.Min(losses[:max(len(losses)-1, 1)]), 0
+	for i := 1; i < len(losses)-1; i++ {
+		if losses[i] < best+worthwhile {
+			kept = i
+		}
 	}
+	p.filters = p.filters[kept:]
 	slices.Reverse(p.filters)
 	return p, nil
 }

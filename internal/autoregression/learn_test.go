@@ -167,3 +167,33 @@ func TestShortAndWideRecordsGiveFiniteDraws(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortRecordOfAShortMemoryGetsAShortReach(t *testing.T) {
+	const records = 10
+	total := 0
+	for seed := range uint64(records) {
+		total += learn(t, 0, pair(365, 0.9, rand.New(rand.NewPCG(seed, 7)))).Reach()
+	}
+	if total > 4*records {
+		t.Errorf("the mean reach is %v, where one step holds all", float64(total)/records)
+	}
+}
+
+func TestNearlyTiedVariablesStayTiedThroughGaps(t *testing.T) {
+	const own = 0.02
+	random, s := rand.New(rand.NewPCG(8, 8)), tensor.Zeros(4000, 3)
+	for row := range slices.Chunk(s.Data, 3) {
+		a, b := random.NormFloat64(), random.NormFloat64()
+		copy(row, []float32{float32(a), float32(b), float32((a+b)/math.Sqrt2 + own*random.NormFloat64())})
+		if i := random.IntN(10); i < len(row) {
+			row[i] = gap
+		}
+	}
+	post, err := learn(t, 0, s).Condition(t.Context(), Readings{Values: tensor.Of([]float32{0, 0, 0, 0, 0, gap}, 2, 3)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := post.Deviations()[0]; got > 1.3*own {
+		t.Errorf("given the other two, the third has the deviation %.3f, not %v", got, own)
+	}
+}
