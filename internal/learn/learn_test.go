@@ -166,3 +166,21 @@ func TestAModelKnowsAnUndatedRecordThatWasEdited(t *testing.T) {
 		}
 	}
 }
+
+// Column b tells a almost exactly, but is stuck whenever a is missing.
+func TestHiddenGapsLoseTheNeighboursThatRealOnesLack(t *testing.T) {
+	d := noise(1, 3000, 0.5, 0, 0)
+	for step := range 3000 {
+		row := d.Runs[0].States.At(step).Data
+		row[1] = row[0] + 0.05*row[1]
+		if step >= 1000 && step < 1400 {
+			row[1] = 0.25
+			if step%20 < 4 {
+				row[0] = float32(math.NaN())
+			}
+		}
+	}
+	if own := begun(t, d, Options{Members: 2}).Evidence.Variables[0].Scores[evidence.Gaussian].RMSE; own.Value < 0.8 {
+		t.Errorf("the error is stated as %v, but is about 0.95", own)
+	}
+}

@@ -56,7 +56,7 @@ type Test struct {
 	isOfOneModel bool
 	trials       []trial
 	// blocks has the number of steps within which each variable's gaps are taken to err together.
-	blocks []int
+	blocks       []int
 	networkSteps int
 	results      map[evidence.Method][]result
 	random       *rand.Rand

@@ -25,8 +25,9 @@ type designer struct {
 	share, spent [classes]float64
 	tested       []int
 	// folds ends with the one that is being laid, in which each variable may lose so many more values.
-	folds []hiding
-	spare []int
+	// Of those, a reserve is for when it goes missing together with another.
+	folds          []hiding
+	spare, reserve []int
 }
 
 // begin starts a fold that hides about a share of the values that a census counted.
@@ -37,9 +38,10 @@ func (d *designer) begin(own census, share float64) {
 	for i, r := range d.Records {
 		h[i] = make([][]bool, r.Steps)
 	}
-	d.folds, d.spare = append(d.folds, h), d.spare[:0]
+	d.folds, d.spare, d.reserve = append(d.folds, h), nil, nil
 	for _, v := range own.variables {
-		d.spare = append(d.spare, int(min(slack*share, most)*float64(v.measured)))
+		all := int(min(slack*share, most) * float64(v.measured))
+		d.spare, d.reserve = append(d.spare, all), append(d.reserve, all/4)
 	}
 }
 
@@ -116,7 +118,7 @@ func (d *designer) affordable(g gap) int {
 	if cells := g.record.Kinds.Layout.Cells(); cells > 1 {
 		return min(g.size, max(longestCloud*totalSteps(d.Stretches)/32, 1), longestCloud*longestCloud)
 	}
-	return max(min(g.size, d.spare[g.place]), 1)
+	return max(min(g.size, d.spare[g.place]-d.reserve[g.place]), 1)
 }
 
 // untested returns the first step, from one on and within a stretch, at which a copy would hide
@@ -134,7 +136,7 @@ func (d *designer) untested(s Stretch, from, length, place int) int {
 	return at
 }
 
-// copyGap hides, for so many steps from one on, what was missing during a gap. On a grid, a copy that
+// copyGap hides, for so many steps from one on, what was missing or suspect during a gap. On a grid, a copy that
 // would hide next to nothing, as a single map's own clouds would, is moved elsewhere.
 func (d *designer) copyGap(g gap, record, at, length int) (cells []gaps.Cell) {
 	r, h := d.Records[record], d.folds[len(d.folds)-1]
@@ -147,7 +149,7 @@ func (d *designer) copyGap(g gap, record, at, length int) (cells []gaps.Cell) {
 	}
 	under := func(i int) (places []int, missing int) {
 		for place := range r.Size() {
-			if from := donor(place); !d.Masked[from] && g.record.IsGap(g.first+i, from) {
+			if from := donor(place); !d.Masked[from] && (g.record.IsGap(g.first+i, from) || g.record.IsSuspect(g.first+i, from)) {
 				missing++
 				if !d.Masked[place] && !h.has(record, at+i, place) && !math.IsNaN(r.Value(at+i, place)) {
 					places = append(places, place)
@@ -162,6 +164,10 @@ func (d *designer) copyGap(g gap, record, at, length int) (cells []gaps.Cell) {
 	}
 	for i := range length {
 		places, _ := under(i)
+		// With a part of its company left in place, a table's gap would be easier than the real one.
+		if nx*ny == 1 && slices.ContainsFunc(places, func(v int) bool { return d.spare[v] == 0 && d.reserve[v] > 0 }) {
+			break
+		}
 		for _, place := range places {
 			if v := place / (nx * ny); d.spare[v] > 0 {
 				if h[record][at+i] == nil {
@@ -194,7 +200,7 @@ func (d *designer) pick(present []bool) (g gap, class int, ok bool) {
 	for c, share := range d.share {
 		best := -1
 		for v := range d.variables {
-			if present[v] && d.spare[v] > 0 && len(d.variables[v].examples[c]) > 0 && (best < 0 || d.tested[v] < d.tested[best]) {
+			if present[v] && d.spare[v] > d.reserve[v] && len(d.variables[v].examples[c]) > 0 && (best < 0 || d.tested[v] < d.tested[best]) {
 				best = v
 			}
 		}
