@@ -3,10 +3,11 @@
 PAGE_DIR ?= web/compiled
 AXE := .tools/page/node_modules/axe-core/axe.min.js
 
-# These packages have no hot loops, and are smaller without inlining.
-COLD := app app/internal/dom app/internal/editor app/internal/runner app/internal/workers wgsl/... \
-	internal/assimilation internal/data/... internal/format/... engine/sample
-SMALL := $(COLD:%=-gcflags=sda/%=-l)
+# Code is smaller without inlining, so only the packages with hot loops, and what those call, keep it.
+HOT := runtime internal/runtime/... internal/abi internal/goarch internal/byteorder math/... sync/... cmp syscall/js gonum.org/... github.com/x448/float16 \
+	$(addprefix sda/,engine/cpu engine/graph engine/tensor engine/state engine/metric engine/system/... engine/internal/kernel \
+	internal/vector internal/randomfield internal/autoregression internal/data/record app/internal/view app/internal/contour app/internal/draw)
+SMALL := -gcflags=all=-l $(HOT:%=-gcflags=%=)
 
 .PHONY: page fillpage fillworker site pictures page-tools
 
