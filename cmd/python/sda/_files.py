@@ -62,8 +62,8 @@ def read_like(record: Record, path: Path) -> Record:
     table = pd.read_parquet(path).rename(columns={str(name): name for name in record.columns})
     if isinstance(record.index, pd.PeriodIndex):
         table = table.to_period(record.index.freq)
-    elif isinstance(record.index, pd.DatetimeIndex):
-        table.index = table.index.as_unit(record.index.unit)
+    elif isinstance(record.index, pd.DatetimeIndex | pd.TimedeltaIndex):
+        table.index = table.index.astype(record.index.dtype)
     if table.index.equals(record.index):
         table.index = record.index
     table.attrs = record.attrs

@@ -34,6 +34,7 @@ def station(index: pd.Index = HOURS) -> pd.DataFrame:
     HOURS,
     pd.date_range("2024-03-25", periods=STEPS, freq="h", tz="Europe/Paris", name="when"),
     pd.period_range("2000-01", periods=STEPS, freq="M"),
+    HOURS - HOURS[0],
     pd.RangeIndex(STEPS),
     pd.RangeIndex(10, 10 + 2 * STEPS, 2),
     pd.Index(np.arange(STEPS) + 1700, name="year"),
