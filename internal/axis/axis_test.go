@@ -65,3 +65,13 @@ func TestEveryAxisHasAFewTicksThatDiffer(t *testing.T) {
 		}
 	}
 }
+
+func TestATitleGivesItsUnitOnce(t *testing.T) {
+	for given, want := range map[[2]string]string{
+		{"humidity (%)", "%"}: "humidity (%)", {"head [m]", "m"}: "head [m]", {"rain mm", "mm"}: "rain mm", {"temp", "m"}: "temp (m)", {"a", ""}: "a",
+	} {
+		if got := Title(given[0], given[1]); got != want {
+			t.Errorf("%q becomes %q", given, got)
+		}
+	}
+}

@@ -5,6 +5,7 @@ package axis
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // finer shrinks a spacing that gave fewer than two ticks. It skips no round spacing.
@@ -50,6 +51,14 @@ func Label(tick, spacing float64) string {
 		return strconv.FormatFloat(tick, 'g', 12, 64)
 	}
 	return strconv.FormatFloat(tick, 'f', max(0, int(math.Ceil(-math.Log10(spacing)-0.01))), 64)
+}
+
+// Title joins a name and its unit, unless the name has that in brackets or as its last word.
+func Title(name, unit string) string {
+	if unit == "" || strings.Contains(name, "("+unit+")") || strings.Contains(name, "["+unit+"]") || strings.HasSuffix(name, " "+unit) {
+		return name
+	}
+	return name + " (" + unit + ")"
 }
 
 // Degrees writes an angle to some digits, with the first of two signs, such as "EW", if it is positive.

@@ -144,8 +144,8 @@ func (p *Picture) NextColour() draw.Colour {
 // label names a variable, with its unit.
 func (p *Picture) label(variable int) string {
 	layout := p.Model.Layout
-	if variable < len(layout.Units) && layout.Units[variable] != "" {
-		return layout.Variables[variable] + " (" + layout.Units[variable] + ")"
+	if variable < len(layout.Units) {
+		return axis.Title(layout.Variables[variable], layout.Units[variable])
 	}
 	return layout.Variables[variable]
 }

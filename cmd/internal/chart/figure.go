@@ -23,6 +23,7 @@ import (
 
 	"sda/engine/state"
 	"sda/internal/atomicfile"
+	"sda/internal/axis"
 )
 
 // A Figure is blocks of panels, one below the other, under a title and a key.
@@ -140,12 +141,7 @@ func (s swatch) Thumbnail(c *draw.Canvas) {
 }
 
 // label joins a name, shortened if need be, and its units.
-func label(name, units string) string {
-	if units == "" || strings.Contains(name, units) && len(units) > 1 {
-		return shorten(name, 60)
-	}
-	return shorten(name, 60) + " (" + shorten(units, 30) + ")"
-}
+func label(name, units string) string { return axis.Title(shorten(name, 60), shorten(units, 30)) }
 
 func variableLabel(layout state.Layout, variable int) string {
 	if len(layout.Units) == 0 {
@@ -183,9 +179,9 @@ func newPanel(title, x, y string) *plot.Plot {
 	p.BackgroundColor = nil
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.Title.TextStyle.Font, p.Title.Padding = sans(10).Font, 2
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Padding = sans(10).Font, sans(8).Font, 2
-		axis.Tick.Marker, axis.Tick.Length = plot.TickerFunc(roundTicks), 4
+	for _, a := range []*plot.Axis{&p.X, &p.Y} {
+		a.Label.TextStyle.Font, a.Tick.Label.Font, a.Padding = sans(10).Font, sans(8).Font, 2
+		a.Tick.Marker, a.Tick.Length = plot.TickerFunc(roundTicks), 4
 	}
 	return p
 }

@@ -3,7 +3,6 @@ package plot
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"sda/app/fill/internal/message"
 	"sda/app/internal/draw"
@@ -11,10 +10,6 @@ import (
 )
 
 const leftMargin, rightMargin, titleHeight = 46, 8, 20
-
-func containsUnit(title, unit string) bool {
-	return strings.Contains(title, "("+unit+")") || strings.Contains(title, "["+unit+"]")
-}
 
 // A bin sums up the steps that share about a pixel of a lane.
 type bin struct {

@@ -9,6 +9,7 @@ import (
 
 	"sda/app/fill/internal/message"
 	"sda/app/internal/draw"
+	"sda/internal/axis"
 )
 
 // MostLanes is the number of series that are drawn at once.
@@ -99,10 +100,7 @@ func (p *Plot) Title(choice int) string {
 	} else if len(p.Layout.Grid) == 1 {
 		title += " at cell " + draw.Number(float64(cell), 6)
 	}
-	if unit := p.Unit(choice); unit != "" && !containsUnit(title, unit) {
-		title += " (" + unit + ")"
-	}
-	return title
+	return axis.Title(title, p.Unit(choice))
 }
 
 // Unit returns that of the value at an index, which may be empty.
