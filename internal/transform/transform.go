@@ -94,6 +94,16 @@ func (t *Transform) Bounds() (floor, ceiling float64) {
 	return floor, ceiling
 }
 
+// WithShortTail returns a transform that rises only slowly beyond its last knot, and so keeps near the
+// range of the readings without ruling out a new record. It must not be the identity.
+func (t Transform) WithShortTail() Transform {
+	const shareOfSlope = 0.1
+	last, length := len(t.Latent)-1, slices.Max(t.Latent)-t.Latent[0]
+	rise := shareOfSlope * t.Slope(t.Latent[last]) * length
+	t.Latent, t.Values = append(slices.Clone(t.Latent), t.Latent[last]+length), append(slices.Clone(t.Values), t.Values[last]+rise)
+	return t
+}
+
 // HasPiles reports whether any readings are censored.
 func (t *Transform) HasPiles() bool { return len(t.Low.Pile)+len(t.High.Pile) > 0 }
 

@@ -10,6 +10,7 @@ import (
 	"sda/internal/learn/plan"
 	"sda/internal/posterior/table"
 	"sda/internal/transform"
+	"sda/internal/vector"
 	"sda/train"
 )
 
@@ -78,7 +79,22 @@ func (p Learner) chooseTransforms() {
 			t = c.candidates[v][0]
 		}
 		p.SetTransform(v, t)
+		if t.HasPiles() && !t.High.Flat && p.hasShortTail(v) {
+			p.SetTransform(v, t.WithShortTail())
+		}
 	}
+}
+
+// hasShortTail reports whether a column's trend expects far more values above its last knot than the few
+// that lie there. A clear sky so bounds a solar array, though its readings do not pile up at any one value.
+func (p Learner) hasShortTail(v int) bool {
+	const leastCount, leastShare = 20, 0.005
+	m, c, expected := p.Model, p.regressColumn(p.Part(plan.Training, plan.Validation), v), 0.0
+	last := (slices.Max(m.Transform(v).Latent) - m.Mean[v]) / m.Std[v]
+	for _, inputs := range c.regression.Inputs {
+		expected += math.Erfc((last-vector.Dot(c.Weights, inputs))/c.Deviation/math.Sqrt2) / 2
+	}
+	return expected > max(leastCount, leastShare*float64(len(c.regression.Inputs)))
 }
 
 // gainsAlone reports whether a column is better filled with its chosen transform than with none, while the
