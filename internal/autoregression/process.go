@@ -37,6 +37,9 @@ type Process struct {
 // Variables returns the size of a state.
 func (p *Process) Variables() int { return len(p.mean) }
 
+// Mean returns a variable's.
+func (p *Process) Mean(variable int) float64 { return p.mean[variable] }
+
 // Reach returns how many earlier steps a prediction reads.
 func (p *Process) Reach() int { return p.longest().reach() }
 

@@ -132,6 +132,7 @@ func (p Learner) Fit(ctx context.Context) error {
 	}
 	r.Process.Store(m.Tensors)
 	covariance := r.Process.Covariance(m.Window)
+	p.keepTotals(volatility, covariance)
 	m.Tensors[model.CovarianceTensor], m.Tensors[correction.VolatilityTensor] = tensor.Of(covariance, 1, len(covariance)), tensor.Dense(volatility)
 	m.Sampling = preset.Table()
 	m.Sampling.Fast.Levels, m.Sampling.Fast.Lowest, m.Sampling.Fast.Focus = tableLevels, 0.03, 0.5
@@ -140,6 +141,21 @@ func (p Learner) Fit(ctx context.Context) error {
 		p.correction().Initialise(m.Tensors, random)
 	}
 	return nil
+}
+
+// keepTotals gives the columns with piles the spread that keeps their totals, given the process's covariance over a window.
+func (p Learner) keepTotals(volatility correction.Volatility, covariance []float32) {
+	m := p.Model
+	for v := range m.Mean {
+		// Each row of the upper triangle starts on the diagonal, and holds moments about zero.
+		t, mean, squares := m.Transform(v), p.record.Process.Mean(v), float64(covariance[0])
+		covariance = covariance[m.Window*len(m.Mean)-v:]
+		if t.HasPiles() {
+			volatility.KeepTotal(p.record, v, mean, math.Sqrt(squares-mean*mean), func(level, deviation float64) float64 {
+				return t.Mean(m.Mean[v]+m.Std[v]*level, m.Std[v]*deviation)
+			})
+		}
+	}
 }
 
 // stepsInADay is 0 unless a day is a whole number of steps.

@@ -94,13 +94,13 @@ func Describe(ctx context.Context, process *autoregression.Process, s Stretch) (
 	}
 	for a, i := range post.Unknown {
 		x[i] = post.Mean[a]
-		g.cell(i)[unknown], g.cell(i)[logDeviation] = 1, float32(1+math.Log(g.deviations[a])/2)
+		g.cell(i)[unknown], g.cell(i)[logDeviation] = 1, logDeviationOf(g.deviations[a])
 	}
 	surprises, tightness := process.Surprises(x)
 	for i, value := range x {
 		cell, c, total := g.cell(i), s.Columns[i%columns], value+float64(s.Trend.Data[i])
-		cell[departure], cell[level] = squash(value), squash(total/c.Spread)
-		cell[nearZero] = float32(1 / (1 + 2*max(total-c.Floor, 0)))
+		cell[departure] = squash(value)
+		c.describe(cell, total)
 		if cell[unknown] == 0 {
 			cell[surprise] = squash(surprises[i])
 			cell[surpriseSize] = max(cell[surprise], -cell[surprise])
@@ -113,6 +113,13 @@ func Describe(ctx context.Context, process *autoregression.Process, s Stretch) (
 	g.addUnrest(surprises)
 	return g, nil
 }
+
+// describe sets the features of a cell that follow from the sum of its trend and its departure.
+func (c Column) describe(cell []float32, total float64) {
+	cell[level], cell[nearZero] = squash(total/c.Spread), float32(1/(1+2*max(total-c.Floor, 0)))
+}
+
+func logDeviationOf(deviation float64) float32 { return float32(1 + math.Log(deviation)/2) }
 
 func (g *Gaps) cell(index int) []float32 { return g.cells.Data[index*features:][:features] }
 

@@ -46,13 +46,17 @@ func (v Volatility) scales(g *Gaps) []float64 {
 	var cues []float64
 	for a, i := range g.Unknown {
 		cues = g.cues(cues[:0], i)
-		sum := 0.0
-		for k, weight := range v.Data[i%len(g.Columns)*len(cues):][:len(cues)] {
-			sum += float64(weight) * cues[k]
-		}
-		scales[a] = scaleOf(sum)
+		scales[a] = v.scale(cues, i%len(g.Columns))
 	}
 	return scales
+}
+
+func (v Volatility) scale(cues []float64, column int) float64 {
+	sum := 0.0
+	for k, weight := range v.Data[column*len(cues):][:len(cues)] {
+		sum += float64(weight) * cues[k]
+	}
+	return scaleOf(sum)
 }
 
 // misses holds hidden values' cues, one after another, and the sizes of their errors
