@@ -34,6 +34,9 @@ func lorenz96() Builtin {
 			"4dvar":          "error=0.1 relax=1 iterations=1000",
 			"4dvar standard": "error=0.001 relax=0 iterations=500",
 			"4dvar absolute": "error=0.003 relax=2 iterations=300",
+
+			"4dvar:start=sda standard": "relax=3 iterations=200",
+			"4dvar:start=sda absolute": "retry=true",
 		},
 	}
 }
