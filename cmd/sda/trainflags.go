@@ -51,7 +51,7 @@ func (f *trainFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.as, "as", "", "learn --data as a simulation or as a record (default: a simulation if it is several complete runs)")
 	f.files.registerForTraining(flags)
 
-	flags.StringSliceVar(&f.physics.Mirror, "mirror", nil, "a simulation's `variables` whose signs may all be changed together")
+	flags.StringSliceVar(&f.physics.Mirror, "mirror", nil, "a simulation's `variables` whose signs may all be changed together, or none (default: found)")
 	flags.StringSliceVar(&f.physics.Shift, "shift", nil, "the `axes`, x or y, along which a simulation's periodic grid may be shifted")
 	flags.IntVar(&f.physics.ForcingPeriods, "forcing-periods", 0, "periods along y of the sine that forces a simulated flow's u, which gives its shifts and mirrors")
 	flags.Float64Var(&f.physics.Advection, "advection", 0, "`cells` that a simulated flow (u, v) covers in a step at a velocity of 1; the network then looks along it")

@@ -6,7 +6,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
+	"sda/engine/cpu"
+	"sda/engine/graph"
 	"sda/engine/model"
 	"sda/engine/observe"
 	"sda/engine/sample"
@@ -79,6 +82,33 @@ func TestReadingsOfAVariableLearnedAsALogarithm(t *testing.T) {
 		mean, std := stat.MeanStdDev(logs, nil)
 		if wantMean, wantStd := exact(misfit); math.Abs(mean-wantMean) > 0.1*wantStd || math.Abs(std/wantStd-1) > 0.1 || result.Passes != 32 {
 			t.Errorf("%s: got %.3f ± %.3f in %d passes, want %.3f ± %.3f in 32", row.Variable, mean, std, result.Passes, wantMean, wantStd)
+		}
+	}
+}
+
+// Each window offers the evidence that it was given here, of precision 1 where nothing else is known.
+func TestEvidenceAddsUpOverTheWindows(t *testing.T) {
+	m := withParameter()
+	bias := m.Tensors["pool.bias"].Data
+	bias[len(bias)-1] = 1
+	for i := range m.Simulation.Unknowns[0].Quantiles {
+		m.Simulation.Unknowns[0].Quantiles[i] = 1 + 2*distuv.UnitNormal.Quantile((float64(i)+0.1)/100.2)
+	}
+	denoiser, err := m.Denoiser(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, length := range []int{3, 8, 30} {
+		_, expected := denoiser.GivenPoints(graph.Variable(1, length, 2, 1, 2), graph.Scalar(1e4), model.Points{Value: graph.Scalar(0), Precision: graph.Scalar(0)})
+		kept := graph.Variable(expected.Shape...)
+		program, err := cpu.New().Compile(graph.Update{Variable: kept, Value: expected})
+		if err != nil {
+			t.Fatal(err)
+		}
+		err = program.Run(t.Context())
+		got, _ := program.Read(t.Context(), kept)
+		if want := 1 / math.Sqrt(1+float64(length)/3); err != nil || math.Abs(float64(got[1])/want-1) > 0.04 {
+			t.Errorf("over %d steps k has the deviation %v, want %.3f (%v)", length, got[1], want, err)
 		}
 	}
 }

@@ -111,9 +111,6 @@ func (r runs) standardise(m *model.Model, plain func(variable int) bool) {
 			values, m.Simulation.Logarithms = logs, append(m.Simulation.Logarithms, v)
 		}
 		mean, std := stat.PopMeanStdDev(values, nil)
-		if slices.Contains(m.Symmetries.Negated, v) {
-			mean, std = 0, math.Hypot(mean, std)
-		}
 		if !(std > 0) {
 			// A constant stays what it is, to about the precision of its numbers.
 			std = 1e-7 * max(math.Abs(mean), 1)

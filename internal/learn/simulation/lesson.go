@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -24,6 +25,8 @@ import (
 type lesson struct {
 	recipe.Recipe
 	kinds *kind.Set
+	// foundMirror says that the model's mirror was found in the runs, and not given.
+	foundMirror bool
 	// The held-out runs choose among the weights that training passes through, and then test them.
 	training, heldOut runs
 }
@@ -190,6 +193,28 @@ func (l *lesson) keep(o Options) {
 	l.Model = m
 }
 
+// standardise scales the model's variables, and returns the training runs on that scale. Unless the user
+// has spoken of a mirror it looks for one, since a network that is not told favours one of two mirror images.
+func (l *lesson) standardise(o Options) fields {
+	m := l.Model
+	l.training.standardise(m, func(v int) bool {
+		return v >= len(l.kinds.Kinds) || l.kinds.Kinds[v].Floor == nil || l.kinds.Kinds[v].IsRecoded()
+	})
+	o.scaleFlow(m)
+	f := newFields(l.training, m)
+	if len(o.Mirror) == 0 && !l.kinds.IsRecoded() {
+		m.Symmetries.Negated = l.training.findMirror(func(v int) bool {
+			means, _ := f.byPlace(0, m.Simulation.Steps, v)
+			return differ(means)
+		})
+		l.foundMirror = m.Symmetries.Negated != nil
+	}
+	for _, v := range m.Symmetries.Negated {
+		m.Mean[v], m.Std[v] = 0, math.Hypot(m.Mean[v], m.Std[v])
+	}
+	return f
+}
+
 // design makes a new model. Only the list of parameters, and their priors, come from all the runs.
 func (l *lesson) design(d *dataset.Dataset, all runs, o Options) (err error) {
 	start := d.Runs[0].Timeline
@@ -208,11 +233,7 @@ func (l *lesson) design(d *dataset.Dataset, all runs, o Options) (err error) {
 	if err := o.symmetrise(m); err != nil {
 		return err
 	}
-	l.training.standardise(m, func(v int) bool {
-		return v >= len(l.kinds.Kinds) || l.kinds.Kinds[v].Floor == nil || l.kinds.Kinds[v].IsRecoded()
-	})
-	o.scaleFlow(m)
-	f := newFields(l.training, m)
+	f := l.standardise(o)
 	nx, ny := m.Layout.Extent()
 	for axis := range m.Layout.Grid {
 		m.Layout.Periodic[axis] = m.Layout.Periodic[axis] || !o.PeriodicAsGiven && f.wraps([2]int{nx, ny}, axis)

@@ -10,9 +10,13 @@ import (
 	"sda/internal/advice"
 )
 
+// NoMirror, as [Physics.Mirror], says that the runs have no mirror image.
+const NoMirror = "none"
+
 // Physics is what a user knows of their equations: all that the built-in systems tell their own models.
 type Physics struct {
-	// Mirror names variables whose signs may all be changed together.
+	// Mirror names variables whose signs may all be changed together. If it is empty they
+	// are sought in the runs, and if it is just [NoMirror] there are none.
 	Mirror []string
 	// Shift names the axes, x or y, along which the grid wraps around and any shifted run is as likely.
 	Shift []string
@@ -29,7 +33,9 @@ func (p Physics) symmetrise(m *model.Model) error {
 	group, layout := &m.Symmetries, &m.Layout
 	for _, name := range p.Mirror {
 		v, _, ok := layout.Find(name)
-		if !ok {
+		if !ok && name == NoMirror && len(p.Mirror) == 1 {
+			break
+		} else if !ok {
 			return fmt.Errorf("%s: unknown variable %q; the runs have %s", advice.Setting("mirror"), name, strings.Join(layout.Variables, ", "))
 		}
 		if !slices.Contains(group.Negated, v) {

@@ -51,6 +51,14 @@ func (l *lesson) notes() (notes []string) {
 	if len(logarithms) > 0 {
 		notes = append(notes, fmt.Sprintf("positive and skewed, so learned as logarithms: %s (%s changes that)", series.Quote(logarithms), advice.Setting("signed")))
 	}
+	if l.foundMirror {
+		var negated []string
+		for _, v := range m.Symmetries.Negated {
+			negated = append(negated, l.name(v))
+		}
+		notes = append(notes, fmt.Sprintf("the runs look the same with the signs of %s changed together, and the model is to keep to that (%s prevents it)",
+			series.Quote(negated), advice.Setting("mirror", NoMirror)))
+	}
 	var wrapped []string
 	for axis, wraps := range m.Layout.Periodic {
 		if wraps {
