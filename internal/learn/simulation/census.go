@@ -107,8 +107,8 @@ func (r runs) unknowns() (found []model.Unknown) {
 func (r runs) standardise(m *model.Model, plain func(variable int) bool) {
 	for v := range r.layout.Variables {
 		values, least := r.sample(v)
-		if logs := logarithms(values); least > 0 && !plain(v) && isLogNormal(values, logs) {
-			values, m.Simulation.Logarithms = logs, append(m.Simulation.Logarithms, v)
+		if least > 0 && !plain(v) && isLogNormal(values) {
+			values, m.Simulation.Logarithms = logarithms(values), append(m.Simulation.Logarithms, v)
 		}
 		mean, std := stat.PopMeanStdDev(values, nil)
 		if !(std > 0) {
@@ -128,10 +128,18 @@ func logarithms(values []float64) []float64 {
 }
 
 // isLogNormal reports whether values have a long upper tail, which their logarithms do not trade for a lower one.
-func isLogNormal(values, logs []float64) bool {
-	const leastSkew = 0.75
-	skew := stat.Skew(values, nil)
-	return skew > leastSkew && math.Abs(stat.Skew(logs, nil)) < min(skew/2, 2*leastSkew)
+func isLogNormal(values []float64) bool {
+	const leastSkew = 0.2
+	own := skew(values)
+	return own > leastSkew && math.Abs(skew(logarithms(values))) < 2*own/3
+}
+
+// skew returns how much further the 95th percentile is from the median than the 5th, over the distance between
+// them. Unlike the third moment, it is not decided by the few runs in which a population crashes.
+func skew(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	at := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, sorted, nil) }
+	return (at(0.95) + at(0.05) - 2*at(0.5)) / (at(0.95) - at(0.05))
 }
 
 // standardised returns an even share of the runs as the network reads them, [step, cell, variable].
