@@ -216,7 +216,7 @@ func (p *parser) close() {
 func (p *parser) number() int {
 	from := p.at
 	p.takeWhile(isDigit)
-	if rest := p.text[p.at:]; len(rest) > 1 && strings.Contains("eE", rest[:1]) && strings.Contains("+-0123456789", rest[1:2]) {
+	if rest := p.text[p.at:]; len(rest) > 1 && strings.ContainsAny(rest[:1], "eE") && strings.ContainsAny(rest[1:2], "+-0123456789") {
 		p.at += 2
 		p.takeWhile(isDigit)
 	}

@@ -146,11 +146,7 @@ func (p *placer) place(point *Point) (bool, error) {
 			}
 			p.conversions[units] = c
 		}
-		if point.Minus != nil {
-			c.Offset = 0
-		} else if point.Sum {
-			c.Offset *= float64(max(point.Steps, 1))
-		}
+		c.Offset *= totalWeight(point.Row)
 		// A marker is known by its number as it was written.
 		if spread, ok := p.spread(variable); !ok || !grid.IsMarker(point.Value) || !spread.Rejects(c.Apply(point.Value)) {
 			point.Value, point.Std, point.OffsetStd = c.Apply(point.Value), point.Std*c.Scale, point.OffsetStd*c.Scale
@@ -185,6 +181,17 @@ func (p *placer) place(point *Point) (bool, error) {
 		point.Std = math.Hypot(point.Std, between)
 	}
 	return true, nil
+}
+
+// totalWeight returns by how much a row's reading rises if its variable rises by 1 at all times.
+func totalWeight(r observe.Row) float64 {
+	switch {
+	case r.Minus != nil:
+		return 0
+	case r.Sum:
+		return float64(max(r.Steps, 1))
+	}
+	return 1
 }
 
 // placeFormula is place for a point that reads a formula of the named variables, in the model's units.
