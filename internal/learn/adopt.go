@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"sda/engine/model"
-	"sda/internal/advice"
 	"sda/internal/data/dataset"
 	"sda/internal/fill/evidence"
 	"sda/internal/fill/gaps"
@@ -134,25 +133,4 @@ func (s *Student) inherit(e *evidence.Evidence) {
 	if s.Evidence = e; s.options.Gaussian {
 		e.DropNetwork()
 	}
-}
-
-// checkSigns refuses a record that is well below zero where the model cannot be.
-func (s *Student) checkSigns() error {
-	m := s.Model
-	for _, r := range s.Records {
-		layout := r.Kinds.Layout
-		for v, k := range r.Kinds.Kinds {
-			if floor, _ := m.Bounds(v); floor < 0 || k.IsRecoded() {
-				continue
-			}
-			for i := range r.Steps * layout.Cells() {
-				step := i / layout.Cells()
-				if value := r.Value(step, v*layout.Cells()+i%layout.Cells()); value < -0.25*m.Deviation(v) {
-					return fmt.Errorf("%q is %.6g at %s, but the model learned it as never negative; learn from this file itself, or train again with %s",
-						layout.Variables[v], value, r.Timeline.Label(step), advice.Setting("signed", layout.Variables[v]))
-				}
-			}
-		}
-	}
-	return nil
 }
