@@ -68,8 +68,7 @@ func (r *Record) shapeOf(v *variable) (s shape) {
 	if len(horizontal) == 0 && len(others) == 1 && others[0].Kind() == grid.Level && (known == nil && r.options.OneRun || sides == 0) {
 		others = nil
 	}
-	// So are the components of a simulator's state, beside its parameters.
-	if known != nil && len(horizontal) >= sides || known == nil && r.hasParameters && len(horizontal) == 0 && len(others) == 1 && others[0].length <= mostComponents {
+	if known != nil && len(horizontal) >= sides || r.areComponents(horizontal, others) {
 		others = nil
 	}
 	candidates := slices.Concat(others, horizontal)
@@ -91,6 +90,11 @@ func (r *Record) shapeOf(v *variable) (s shape) {
 		slices.Reverse(s.plane)
 	}
 	return s
+}
+
+// areComponents reports whether a variable's one further dimension counts the variables of a simulator that has parameters.
+func (r *Record) areComponents(horizontal, others []*dimension) bool {
+	return r.options.Known == nil && r.hasParameters && len(horizontal) == 0 && len(others) == 1 && others[0].length <= mostComponents
 }
 
 func cellsOf(dimensions []*dimension) float64 {

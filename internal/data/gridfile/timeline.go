@@ -153,15 +153,22 @@ func (r *Record) gatherMoments() ([]*moment, error) {
 		r.note("records without a time, left out: %d", lost)
 	}
 	moments := slices.Collect(maps.Values(byTime))
-	if len(moments) == 0 && r.options.Period != "" {
-		return nil, r.errorf("no time lies in %s", advice.Setting("period", r.options.Period))
-	} else if len(moments) == 0 && r.between != nil {
-		return nil, errors.New("none of its times is near those")
-	} else if len(moments) == 0 {
-		return nil, r.errorf("no record has a time")
+	if len(moments) == 0 {
+		return nil, r.noTimes()
 	}
 	slices.SortFunc(moments, func(a, b *moment) int { return cmp.Compare(a.time, b.time) })
 	return moments, nil
+}
+
+// noTimes says why no record is left.
+func (r *Record) noTimes() error {
+	switch {
+	case r.options.Period != "":
+		return r.errorf("no time lies in %s", advice.Setting("period", r.options.Period))
+	case r.between != nil:
+		return errors.New("none of its times is near those")
+	}
+	return r.errorf("no record has a time")
 }
 
 // addCompanions adds the records of files without a field, such as one of flags, to the moments that there are.

@@ -26,7 +26,7 @@ func (c Conversion) Undo(v float64) float64 { return (v - c.Offset) / c.Scale }
 // is not stated is taken to be the other.
 func Convert(from, to string) (Conversion, bool) {
 	from, to = strings.TrimSpace(from), strings.TrimSpace(to)
-	if from == "" || to == "" || from == to || AreSalinities(from, to) && !(isNumber(from) && isNumber(to)) {
+	if from == "" || to == "" || from == to || AreSalinities(from, to) && (!isNumber(from) || !isNumber(to)) {
 		return Same(), true
 	}
 	a, knowsA := parse(from)

@@ -206,11 +206,12 @@ func (w *writer) fillValue(none string) string {
 
 func (w *writer) oldDocument() string {
 	dtype, filters := fmt.Sprint("<", w.Type.String()[:1], w.Type.Width()), "null"
-	if w.characters > 0 {
+	switch {
+	case w.characters > 0:
 		dtype = fmt.Sprint("<U", w.characters)
-	} else if w.Type == labelled.String {
+	case w.Type == labelled.String:
 		dtype, filters = "|O", `[{"id": "vlen-utf8"}]`
-	} else if w.Type.Width() == 1 {
+	case w.Type.Width() == 1:
 		dtype = strings.Replace(dtype, "<", "|", 1)
 	}
 	return object(
