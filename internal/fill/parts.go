@@ -135,5 +135,6 @@ func (j *job) drawPart(ctx context.Context, steps pieces.Range, d gaps.Drawer, p
 			part.departures[member*len(cells)+i] = float32(drawn.Members(i)[member] - part.fills[i].Mean)
 		}
 	}
+	smoothBands(j.record, part.fills, drawn)
 	return part, nil
 }

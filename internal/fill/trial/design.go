@@ -84,9 +84,10 @@ func (t *Test) effortFor(tiles int) effort {
 	size := t.records[0].Size() / tiles
 	between := func(least, n, most int) int { return min(max(n, least), most) }
 	if t.records[0].Kinds.Layout.Cells() > 1 {
+		// A trial is drawn with margins, so few long ones cost less than many short ones.
 		const valuesInATrial, values = 1 << 16, 1 << 17
-		steps := between(12, min(values/size, tiles*totalSteps(Whole(t.records))/2), 128)
-		return effort{stretch: between(4, valuesInATrial/size, 16), steps: steps, networkSteps: steps, spacing: 1}
+		steps := between(16, min(values/size, tiles*totalSteps(Whole(t.records))/2), 128)
+		return effort{stretch: between(12, valuesInATrial/size, 20), steps: steps, networkSteps: steps, spacing: 1}
 	}
 	const networkValues, gaussianValues, gapsInAStretch = 1 << 17, 1 << 18, 3
 	network := between(1024, networkValues/size, 4096)
