@@ -10,6 +10,7 @@ import (
 	"sda/engine/internal/gaussian"
 	"sda/engine/internal/network"
 	"sda/engine/state"
+	"sda/engine/tensor"
 	"sda/internal/preset"
 	"sda/internal/randomfield"
 )
@@ -23,6 +24,10 @@ type Field struct {
 	Patterns int    `json:"patterns"`
 	// Coarse says that the waves longer than a tile have a spectrum of their own.
 	Coarse bool `json:"coarse,omitempty"`
+	// Nugget says that some cells have white noise of their own.
+	Nugget bool `json:"nugget,omitempty"`
+	// Rotated says that the network's prior is separable along combinations of the variables, and not along each.
+	Rotated bool `json:"rotated,omitempty"`
 	// Volatile says that the spread follows the roughness of the readings, and the field's level.
 	Volatile bool `json:"volatile,omitempty"`
 	// Sampler is the fast sampler's settings for a start from that posterior, which it
@@ -36,6 +41,8 @@ const (
 	scaleTensor      = "field.scale"
 	spectrumTensor   = "field.spectrum"
 	overallTensor    = "field.overall"
+	axesTensor       = "field.axes"
+	nuggetTensor     = "field.nugget"
 	coarseTensor     = "field.coarse"
 	volatilityTensor = "field.volatility"
 	mapsTensor       = "field.patterns.maps"
@@ -72,6 +79,12 @@ func (d Description) fieldShapes() map[string][]int {
 		gainTensor: {1 + d.Context, g.Variables}, scaleTensor: {g.Variables, g.X, g.Y},
 		spectrumTensor: g.SpectrumShape(), overallTensor: g.SpectrumShape(),
 	}
+	if d.Field.Rotated {
+		shapes[axesTensor] = []int{g.Variables, g.Variables}
+	}
+	if d.Field.Nugget {
+		shapes[nuggetTensor] = shapes[scaleTensor]
+	}
 	if d.Field.Coarse {
 		shapes[coarseTensor] = g.CoarseGrid().SpectrumShape()
 	}
@@ -85,19 +98,26 @@ func (d Description) fieldShapes() map[string][]int {
 	return shapes
 }
 
+// optionalParts returns, by their tensors' names, the parts that a random field may lack.
+func optionalParts(g *randomfield.Gaussian) map[string]*tensor.Dense {
+	return map[string]*tensor.Dense{axesTensor: &g.Axes, coarseTensor: &g.Coarse, nuggetTensor: &g.Nugget, volatilityTensor: &g.Volatility}
+}
+
 // SetRandomField makes a random field the Gaussian of a model that has not been used
 // yet. The climate is in standardised units.
 //
 // Deprecated: it is plumbing between sda's own packages.
 func (m *Model) SetRandomField(g *randomfield.Gaussian, c randomfield.Climate, sampler preset.Fast) {
-	m.Field = &Field{Tile: g.Tile, Patterns: g.Patterns.Count(), Coarse: g.Coarse.Data != nil, Volatile: g.Volatility.Data != nil, Sampler: sampler}
+	m.Field = &Field{
+		Tile: g.Tile, Patterns: g.Patterns.Count(), Sampler: sampler,
+		Coarse: g.Coarse.Data != nil, Nugget: g.Nugget.Data != nil, Rotated: g.Axes.Data != nil, Volatile: g.Volatility.Data != nil,
+	}
 	t := m.Tensors
 	t[TrendTensor], t[gainTensor], t[scaleTensor], t[spectrumTensor], t[overallTensor] = c.Trend, c.Gain, g.Scale, g.Spectrum, g.Overall
-	if m.Field.Coarse {
-		t[coarseTensor] = g.Coarse
-	}
-	if m.Field.Volatile {
-		t[volatilityTensor] = g.Volatility
+	for name, part := range optionalParts(g) {
+		if part.Data != nil {
+			t[name] = *part
+		}
 	}
 	if p := g.Patterns; p != nil {
 		t[mapsTensor], t[startTensor], t[memoryTensor], t[shockTensor] = p.Maps, p.Start, p.Memory, p.Shock
@@ -111,11 +131,11 @@ func (m *Model) RandomField() (*randomfield.Gaussian, randomfield.Climate) {
 	t := m.Tensors
 	m.assemble.Do(func() {
 		m.field = &randomfield.Gaussian{Grid: m.fieldGrid(), Scale: t[scaleTensor], Spectrum: t[spectrumTensor], Overall: t[overallTensor]}
-		if m.Field.Coarse {
-			m.field.Coarse = t[coarseTensor]
-		}
-		if m.Field.Volatile {
-			m.field.Volatility = t[volatilityTensor]
+		shapes := m.fieldShapes()
+		for name, part := range optionalParts(m.field) {
+			if shapes[name] != nil {
+				*part = t[name]
+			}
 		}
 		if m.Field.Patterns > 0 {
 			m.field.Patterns = &randomfield.Patterns{Maps: t[mapsTensor], Start: t[startTensor], Memory: t[memoryTensor], Shock: t[shockTensor]}
@@ -128,7 +148,7 @@ func (m *Model) RandomField() (*randomfield.Gaussian, randomfield.Climate) {
 // denoiser has a closed form.
 func (m *Model) cosinePrior(size [3]int) *gaussian.Prior {
 	g, _ := m.RandomField()
-	return gaussian.Separable(gaussian.NewWaves(size[1], size[2], g.Wraps(size)), g.CosineVariances(size))
+	return gaussian.Separable(gaussian.NewWaves(size[1], size[2], g.Wraps(size)), g.PriorAxes(), g.CosineVariances(size))
 }
 
 // Crop returns a model of the cells of a box, whose variables are this one's standardised

@@ -170,7 +170,7 @@ func (g *Gaussian) coarseReadings(whole, box Box, r *Readings) *Readings {
 		}
 		step, v, x, y := g.locate(whole, int(middle))
 		s := &all[((step*c.Variables+v)*c.X+coarseCell(x, each[0]))*c.Y+coarseCell(y, each[1])]
-		precision := total * total / (r.Std[i] * r.Std[i])
+		precision := total * total / (r.Std[i]*r.Std[i] + nuggetOf(g.Nugget.Data, row))
 		s.precision, s.value, s.cells = s.precision+precision, s.value+precision*value/total, s.cells+float32(len(row))
 	}
 	out := c.NewReadings(box)

@@ -15,6 +15,8 @@ type local struct {
 	filter   *filter
 	scale    *graph.Node
 	patterns *Patterns
+	// nugget is nil if there is none.
+	nugget []float32
 	// scales is scale's values, and liveliest the largest.
 	scales    []float32
 	liveliest float32
@@ -25,7 +27,7 @@ type local struct {
 func (g *Gaussian) within(b Box) local {
 	t := g.torus(b.Size)
 	f, _ := cached(g, &g.filters, t, func() (*filter, error) { return g.newFilter(g.Spectrum, t), nil })
-	l := local{box: b, fourier: newFourier(t, b.Size), filter: f, patterns: g.Patterns}
+	l := local{box: b, fourier: newFourier(t, b.Size), filter: f, patterns: g.Patterns, nugget: g.nuggetIn(b)}
 	scale := Crop(g.Grid, b, g.Scale.Data)
 	l.scale, l.scales, l.liveliest = graph.Reshape(vector(scale), g.Variables, -1), scale, slices.Max(scale)
 	if k := g.Patterns.Count(); k > 0 {
@@ -85,10 +87,19 @@ func (l local) field(stationary, patterns *graph.Node) *graph.Node {
 	return graph.Add(x, l.boxes(graph.MatMul(graph.Reshape(z, 1, -1, z.Dim(2)), l.maps)))
 }
 
-// covariance returns B Bᵀ x.
+// covariance returns B Bᵀ x, plus the nugget's variance times x.
 func (l local) covariance(x *graph.Node) *graph.Node {
-	if l.maps == nil {
-		return l.field(l.whitened(x), nil)
+	var patterns *graph.Node
+	if l.maps != nil {
+		patterns = l.patterns.adjoint(l.projected(x))
 	}
-	return l.field(l.whitened(x), l.patterns.adjoint(l.projected(x)))
+	product := l.field(l.whitened(x), patterns)
+	if l.nugget == nil {
+		return product
+	}
+	variances := make([]float32, len(l.nugget))
+	for i, deviation := range l.nugget {
+		variances[i] = deviation * deviation
+	}
+	return graph.Add(product, graph.Mul(x, graph.Reshape(vector(variances), l.scale.Shape...)))
 }

@@ -46,6 +46,9 @@ type fitter struct {
 	gapShare float64
 	random   *rand.Rand
 
+	// deviations has, for each training block that was completed, a draw of its gaps' error.
+	deviations map[int]tensor.Dense
+
 	// spent is the work so far.
 	spent int
 
@@ -68,7 +71,7 @@ func Fit(ctx context.Context, r Record) (*Gaussian, Climate, error) {
 	}
 	err := f.fitOverall(ctx, work, deadline)
 	if err == nil && k > 0 && !isPast(r.Deadline) {
-		err = f.addPatterns(ctx, k, r.Work-work)
+		err = f.tryPatterns(ctx, k, r.Work-work)
 	}
 	if err == nil && r.IsTiled() && !isPast(r.Deadline) {
 		err = f.fitCoarse(ctx, work)
@@ -76,13 +79,14 @@ func Fit(ctx context.Context, r Record) (*Gaussian, Climate, error) {
 	if err == nil {
 		err = f.fitVolatility(ctx, int(volatilityShare*float64(r.Work)))
 	}
+	f.fitAxes()
 	return f.model, f.climate, err
 }
 
 func isPast(deadline time.Time) bool { return !deadline.IsZero() && time.Now().After(deadline) }
 
 func newFitter(r Record) *fitter {
-	f := &fitter{Record: r, seen: make([]bool, r.Size()), random: rand.New(rand.NewPCG(r.Seed, 0))}
+	f := &fitter{Record: r, deviations: map[int]tensor.Dense{}, seen: make([]bool, r.Size()), random: rand.New(rand.NewPCG(r.Seed, 0))}
 	f.climate = Climate{tensor.Zeros(len(r.Local), r.Size()), tensor.Zeros(len(r.Local), r.Variables)}
 	f.model = &Gaussian{Grid: r.Grid}
 	steps, measured := 0, 0
@@ -105,7 +109,7 @@ func newFitter(r Record) *fitter {
 
 // replace makes the model one with other parts.
 func (f *fitter) replace(overall, spectrum tensor.Dense, patterns *Patterns) {
-	next := &Gaussian{Grid: f.Grid, Scale: f.model.Scale, Overall: overall, Spectrum: spectrum, Patterns: patterns}
+	next := &Gaussian{Grid: f.Grid, Scale: f.model.Scale, Nugget: f.model.Nugget, Overall: overall, Spectrum: spectrum, Patterns: patterns}
 	if patterns != nil {
 		next.tables = f.model.tables // The overall spectrum no longer changes.
 	}
@@ -278,7 +282,7 @@ func (f *fitter) addPatterns(ctx context.Context, k, work int) error {
 	return nil
 }
 
-// share lets the held-out blocks revise the patterns' weights and the stationary part. It gives
+// share lets the held-out blocks revise the patterns' weights and the other parts. It gives
 // the patterns up where they make solves very long and the field is so smooth that it can
 // have no detail that is tied to places.
 func (f *fitter) share(ctx context.Context, patterns *Patterns, weights []float64, rounds []round, work int) error {
@@ -297,11 +301,12 @@ func (f *fitter) share(ctx context.Context, patterns *Patterns, weights []float6
 		}
 		e.reweigh(weights, r.step)
 		f.replace(f.model.Overall, e.revised(r.step, r.doubt), patterns.weighted(weights))
+		f.model.Nugget = e.revisedNugget(r.step)
 	}
 	return nil
 }
 
-// complete draws the gaps of the training blocks from the posterior, until so much work has
+// complete gives the gaps of the training blocks the posterior's mean and a deviation, until so much work has
 // been spent. The other blocks keep their last guesses.
 func (f *fitter) complete(ctx context.Context, end int) error {
 	seed, began := f.random.Uint64(), time.Now()
@@ -311,40 +316,51 @@ func (f *fitter) complete(ctx context.Context, end int) error {
 		if f.spent+len(b.Measured) > end || !f.Deadline.IsZero() && time.Since(began) > time.Until(f.Deadline) {
 			break
 		}
-		work, err := f.model.Complete(ctx, f.Executor, b, Draw{Sample, seed, i})
+		deviations, work, err := f.model.complete(ctx, f.Executor, b, Draw{Kind: Mean}, Draw{Deviation, seed, i})
 		if err != nil {
 			return err
 		}
-		f.spent += work
+		f.deviations[i], f.spent = deviations[0], f.spent+work
 	}
 	return nil
 }
 
-// Complete replaces the gaps of a block by a draw from the posterior. It returns the work
-// that took, in the unit of [Record.Work].
-func (g *Gaussian) Complete(ctx context.Context, on graph.Executor, b Block, d Draw) (work int, err error) {
-	drawn := make([]float32, len(b.Measured))
+// Complete replaces the gaps of a block by a draw from the posterior.
+func (g *Gaussian) Complete(ctx context.Context, on graph.Executor, b Block, d Draw) error {
+	_, _, err := g.complete(ctx, on, b, d)
+	return err
+}
+
+// complete puts the first draw in a block's gaps, and returns the others, which are 0 outside
+// them. It also returns the work that took, in the unit of [Record.Work].
+func (g *Gaussian) complete(ctx context.Context, on graph.Executor, b Block, draws ...Draw) (others []tensor.Dense, work int, err error) {
+	drawn := make([]tensor.Dense, len(draws))
+	for i := range drawn {
+		drawn[i] = tensor.Zeros(b.Values.Shape...)
+	}
 	for _, tile := range g.Tiles(0, b.Steps()) {
 		p, err := g.Condition(ctx, on, tile.Box, g.Part(b, tile.Box).Readings())
 		if err != nil {
-			return 0, err
+			return nil, 0, err
 		}
 		p.Rough = true
-		err = p.Solve(ctx, []Draw{d}, func(_ int, s Solution) error {
+		err = p.Solve(ctx, draws, func(i int, s Solution) error {
 			for at := range g.Shares(tile, 0) {
-				drawn[at.Outer] += at.Weight * s.Field[at.Inner]
+				if !b.Measured[at.Outer] {
+					drawn[i].Data[at.Outer] += at.Weight * s.Field[at.Inner]
+				}
 			}
 			return nil
 		})
 		if err != nil {
-			return 0, err
+			return nil, 0, err
 		}
-		work += p.work(1)
+		work += p.work(len(draws))
 	}
 	for i, measured := range b.Measured {
 		if !measured {
-			b.Values.Data[i] = drawn[i]
+			b.Values.Data[i] = drawn[0].Data[i]
 		}
 	}
-	return work, nil
+	return drawn[1:], work, nil
 }

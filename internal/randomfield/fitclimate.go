@@ -20,7 +20,7 @@ func (f *fitter) fitClimate(ctx context.Context) error {
 		rounds = 4
 	}
 	for range rounds {
-		f.inpaintBlocks()
+		f.inpaintBlocks(f.Blocks)
 		if f.refitTrend(); f.Local[0] && f.gapShare > 0 {
 			f.shiftTrend(f.lastingDetail())
 		}
@@ -28,7 +28,7 @@ func (f *fitter) fitClimate(ctx context.Context) error {
 			return err
 		}
 	}
-	f.inpaintBlocks()
+	f.inpaintBlocks(f.Blocks)
 	f.fitSpread()
 	return nil
 }
@@ -42,9 +42,9 @@ func (f *fitter) eachMap(blocks []Block, visit func(b Block, step, variable, at 
 	}
 }
 
-func (f *fitter) inpaintBlocks() {
+func (f *fitter) inpaintBlocks(blocks []Block) {
 	cells := f.X * f.Y
-	f.eachMap(f.Blocks, func(b Block, _, _, at int) { inpaint(b.Values.Data[at:][:cells], b.Measured[at:][:cells], f.X, f.Y) })
+	f.eachMap(blocks, func(b Block, _, _, at int) { inpaint(b.Values.Data[at:][:cells], b.Measured[at:][:cells], f.X, f.Y) })
 }
 
 // leastSquares returns the matrix [1 + input, step] that turns a value at each step of
@@ -154,6 +154,9 @@ func (f *fitter) fitSpread() {
 	cells, solver := f.X*f.Y, leastSquares(f.Blocks, 0.05)
 	inputs, steps := solver.Dims()
 	f.model.Scale = tensor.Zeros(f.Variables, f.X, f.Y)
+	if f.Local[0] {
+		f.fitNugget()
+	}
 	for v := range f.Variables {
 		byStep, byCell := f.roughness(v, steps)
 		logs := make([]float64, steps)
@@ -184,6 +187,9 @@ func (f *fitter) fitSpread() {
 	for v, sum := range squares {
 		f.climate.Gain.Data[v] = float32(math.Log(max((sum+1e-3)/max(counts[v], 1e-3), 1e-6)) / 2)
 	}
+	for i := range f.model.Nugget.Data {
+		f.model.Nugget.Data[i] /= float32(math.Exp(float64(f.climate.Gain.Data[i/cells])))
+	}
 	for _, b := range f.Blocks {
 		Climate{tensor.Zeros(f.climate.Trend.Shape...), f.climate.Gain}.Remove(b)
 	}
@@ -209,7 +215,7 @@ func (f *fitter) roughness(variable, steps int) (byStep, byCell tally) {
 			t++
 			for x := 0; x < f.X-lag[1] && step < b.Steps()-lag[0]; x++ {
 				for cell := x * f.Y; cell < (x+1)*f.Y-lag[2]; cell++ {
-					if i := at + cell; b.Measured[i] && b.Measured[i+offset] {
+					if i := at + cell; b.Measured[i] && b.Measured[i+offset] && !f.isLoner(i) && !f.isLoner(i+offset) {
 						d, middle := float64(b.Values.Data[i+offset]-b.Values.Data[i]), cell+(lag[1]*f.Y+lag[2])/2
 						inStep.sum[t], inStep.count[t] = inStep.sum[t]+d*d, inStep.count[t]+1
 						inCell.sum[middle], inCell.count[middle] = inCell.sum[middle]+d*d, inCell.count[middle]+1
@@ -225,4 +231,32 @@ func (f *fitter) roughness(variable, steps int) (byStep, byCell tally) {
 		}
 	}
 	return byStep, byCell
+}
+
+// fitAxes sets the principal axes of several variables.
+func (f *fitter) fitAxes() {
+	if f.Variables == 1 {
+		return
+	}
+	cells, products := f.X*f.Y, mat.NewSymDense(f.Variables, nil)
+	for _, b := range f.Blocks {
+		for step := range b.Steps() {
+			values := b.Values.At(step).Data
+			for v := range f.Variables {
+				for w := range v + 1 {
+					sum := products.At(v, w)
+					for i, x := range values[v*cells:][:cells] {
+						sum += float64(x * values[w*cells+i])
+					}
+					products.SetSym(v, w, sum)
+				}
+			}
+		}
+	}
+	var eigen mat.EigenSym
+	if eigen.Factorize(products, true) {
+		var axes mat.Dense
+		eigen.VectorsTo(&axes)
+		f.model.Axes = toTensor(axes.T())
+	}
 }

@@ -26,21 +26,41 @@ func (f *fitter) patternCount() int {
 	return k
 }
 
+// moments returns the blocks whose products sum to those that the training blocks are expected
+// to have: each with the posterior's mean in its gaps, and then a deviation from that mean.
+// Patterns that were fitted to the sum of the two would later draw that very deviation into the gap.
+func (f *fitter) moments() (blocks []Block) {
+	for i, b := range f.training {
+		blocks = append(blocks, b)
+		if deviation, ok := f.deviations[i]; ok {
+			blocks = append(blocks, Block{Values: deviation})
+		}
+	}
+	return blocks
+}
+
+func (f *fitter) trainingSteps() (steps int) {
+	for _, b := range f.training {
+		steps += b.Steps()
+	}
+	return steps
+}
+
 // fitPatterns returns the leading empirical orthogonal functions of the completed
 // blocks, found by subspace iteration, with an autoregression of their amplitudes.
 func (f *fitter) fitPatterns(ctx context.Context, k int) (*Patterns, error) {
 	const iterations = 3
-	steps := 0
-	for _, b := range f.training {
-		steps += b.Steps()
+	columns := 0
+	for _, b := range f.moments() {
+		columns += b.Steps()
 	}
-	amplitudes := mat.NewDense(k, steps, nil)
-	for i := range k * steps {
+	amplitudes := mat.NewDense(k, columns, nil)
+	for i := range k * columns {
 		amplitudes.RawMatrix().Data[i] = f.random.NormFloat64()
 	}
 	for i := 0; ; i++ {
 		orthonormalise(amplitudes)
-		amplitudes.Scale(math.Sqrt(float64(steps)), amplitudes)
+		amplitudes.Scale(math.Sqrt(float64(f.trainingSteps())), amplitudes)
 		maps, err := f.regressOn(ctx, amplitudes)
 		if err != nil {
 			return nil, err
@@ -68,9 +88,9 @@ func orthonormalise(m *mat.Dense) {
 
 // regressOn returns the maps that go with amplitudes [pattern, step] of unit variance.
 func (f *fitter) regressOn(ctx context.Context, amplitudes *mat.Dense) (tensor.Dense, error) {
-	k, steps := amplitudes.Dims()
+	k, steps := amplitudes.RawMatrix().Rows, f.trainingSteps()
 	maps, first := tensor.Zeros(k, f.Variables, f.X, f.Y), 0
-	for _, b := range f.training {
+	for _, b := range f.moments() {
 		z := toTensor(amplitudes.Slice(0, k, first, first+b.Steps()))
 		out, err := graph.Evaluate(ctx, f.Executor, nil, graph.MatMul(matrix(z), matrix(b.Values)))
 		if err != nil {
@@ -85,11 +105,11 @@ func (f *fitter) regressOn(ctx context.Context, amplitudes *mat.Dense) (tensor.D
 }
 
 // projectOn sets amplitudes to the blocks' products with the maps. Each cell counts
-// in units of its scale, and one that was never measured does not count.
+// in units of its scale, and one that was never measured, or has a nugget, does not count.
 func (f *fitter) projectOn(ctx context.Context, maps tensor.Dense, amplitudes *mat.Dense) error {
 	for k := range maps.Shape[0] {
 		for i, seen := range f.seen {
-			if s := f.model.Scale.Data[i]; seen {
+			if s := f.model.Scale.Data[i]; seen && !f.isLoner(i) {
 				maps.Data[k*len(f.seen)+i] /= s * s
 			} else {
 				maps.Data[k*len(f.seen)+i] = 0
@@ -97,7 +117,7 @@ func (f *fitter) projectOn(ctx context.Context, maps tensor.Dense, amplitudes *m
 		}
 	}
 	columns, first := transposed(matrix(maps)), 0
-	for _, b := range f.training {
+	for _, b := range f.moments() {
 		out, err := graph.Evaluate(ctx, f.Executor, nil, graph.MatMul(matrix(b.Values), columns))
 		if err != nil {
 			return err
@@ -110,13 +130,12 @@ func (f *fitter) projectOn(ctx context.Context, maps tensor.Dense, amplitudes *m
 	return nil
 }
 
-// fitEvolution fits each amplitude to its own last two values, and what that leaves to
-// those of all. The ridge on the second fit grows with a pattern's rank.
+// fitEvolution fits the amplitudes' autoregression.
 func (f *fitter) fitEvolution(maps tensor.Dense, amplitudes *mat.Dense) (*Patterns, error) {
 	k, _ := amplitudes.Dims()
 	var triples []float64
 	first := 0
-	for _, b := range f.training {
+	for _, b := range f.moments() {
 		for t := first + 2; t < first+b.Steps(); t++ {
 			for lag := 2; lag >= 0; lag-- {
 				triples = append(triples, mat.Col(nil, t-lag, amplitudes)...)
@@ -125,34 +144,70 @@ func (f *fitter) fitEvolution(maps tensor.Dense, amplitudes *mat.Dense) (*Patter
 		first += b.Steps()
 	}
 	n := len(triples) / (3 * k)
-	var sums mat.SymDense
-	sums.SymOuterK(1, mat.NewDense(n, 3*k, triples).T())
-	all := mat.DenseCopyOf(&sums)
-
-	normal, right := mat.DenseCopyOf(all.Slice(0, 2*k, 0, 2*k)), mat.DenseCopyOf(all.Slice(0, 2*k, 2*k, 3*k))
-	for i := range k {
-		a, b, c, p, q := all.At(i, i)+1e-3, all.At(i, k+i), all.At(k+i, k+i)+1e-3, all.At(i, 2*k+i), all.At(k+i, 2*k+i)
-		own := [2]float64{(c*p - b*q) / (a*c - b*b), (a*q - b*p) / (a*c - b*b)}
-		for lag, at := range [2]int{i, k + i} {
-			ridge := 30 * float64(2-lag) * math.Pow(1+float64(i)/20, 2)
-			normal.Set(at, at, normal.At(at, at)+ridge)
-			right.Set(at, i, right.At(at, i)+ridge*own[lag])
+	products := func(from, to int) *mat.Dense {
+		var sums mat.SymDense
+		sums.SymOuterK(1, mat.NewDense(to-from, 3*k, triples[from*3*k:to*3*k]).T())
+		return mat.DenseCopyOf(&sums)
+	}
+	halves, all := [2]*mat.Dense{products(0, n/2), products(n/2, n)}, mat.NewDense(3*k, 3*k, nil)
+	all.Add(halves[0], halves[1])
+	// The ridge is the one with which each half of the record best predicts the other.
+	ridge, least := 0.0, math.Inf(1)
+	for _, tried := range []float64{30, 150, 750, 3750} {
+		left := 0.0
+		for i, half := range halves {
+			memory, err := memoryOf(half, tried)
+			if err != nil {
+				return nil, err
+			}
+			left += mat.Trace(shocksOf(halves[1-i], memory))
+		}
+		if left < least {
+			ridge, least = tried, left
 		}
 	}
-	var memory, shocks mat.Dense
-	if err := memory.Solve(normal, right); err != nil {
+	memory, err := memoryOf(all, ridge)
+	if err != nil {
 		return nil, err
 	}
-	// The shocks are the triples times this matrix.
+	counted := f.trainingSteps() - 2*len(f.training)
+	start, errStart := root(all.Slice(0, 2*k, 0, 2*k), counted)
+	shock, errShock := root(shocksOf(all, memory), counted)
+	return &Patterns{Maps: maps, Start: start, Memory: toTensor(memory), Shock: shock}, errors.Join(errStart, errShock)
+}
+
+// memoryOf fits each amplitude to its own last two values, and what that leaves to those of
+// all, given the sums of products of three steps in a row. The ridge on the second fit grows
+// with a pattern's rank.
+func memoryOf(sums *mat.Dense, ridge float64) (*mat.Dense, error) {
+	k := sums.RawMatrix().Rows / 3
+	normal, right := mat.DenseCopyOf(sums.Slice(0, 2*k, 0, 2*k)), mat.DenseCopyOf(sums.Slice(0, 2*k, 2*k, 3*k))
+	for i := range k {
+		a, b, c, p, q := sums.At(i, i)+1e-3, sums.At(i, k+i), sums.At(k+i, k+i)+1e-3, sums.At(i, 2*k+i), sums.At(k+i, 2*k+i)
+		own := [2]float64{(c*p - b*q) / (a*c - b*b), (a*q - b*p) / (a*c - b*b)}
+		for lag, at := range [2]int{i, k + i} {
+			firmness := ridge * float64(2-lag) * math.Pow(1+float64(i)/20, 2)
+			normal.Set(at, at, normal.At(at, at)+firmness)
+			right.Set(at, i, right.At(at, i)+firmness*own[lag])
+		}
+	}
+	var memory mat.Dense
+	err := memory.Solve(normal, right)
+	return &memory, err
+}
+
+// shocksOf returns the sums of products of what a memory leaves unexplained.
+func shocksOf(sums, memory *mat.Dense) *mat.Dense {
+	_, k := memory.Dims()
+	// The shocks are three steps in a row times this matrix.
 	difference := mat.NewDense(3*k, k, nil)
-	difference.Slice(0, 2*k, 0, k).(*mat.Dense).Scale(-1, &memory)
+	difference.Slice(0, 2*k, 0, k).(*mat.Dense).Scale(-1, memory)
 	for i := range k {
 		difference.Set(2*k+i, i, 1)
 	}
-	shocks.Product(difference.T(), all, difference)
-	start, errStart := root(all.Slice(0, 2*k, 0, 2*k), n)
-	shock, errShock := root(&shocks, n)
-	return &Patterns{Maps: maps, Start: start, Memory: toTensor(&memory), Shock: shock}, errors.Join(errStart, errShock)
+	var shocks mat.Dense
+	shocks.Product(difference.T(), sums, difference)
+	return &shocks
 }
 
 // root returns the upper triangle U for which UᵀU is sums over n.

@@ -56,6 +56,8 @@ type evidence struct {
 	measured, drawn tensor.Dense
 	// These sum αᵀ C α over each pattern's share of C.
 	measuredPatterns, drawnPatterns []float64
+	// These sum it over the nugget's.
+	measuredNugget, drawnNugget float64
 	// work is what gathering it took, and iterations the longest solve.
 	work, iterations int
 	// isThinned says that some part had more readings than the field has use for.
@@ -99,9 +101,12 @@ func (e *evidence) add(ctx context.Context, on graph.Executor, part Part, draws 
 		if err != nil {
 			return err
 		}
-		sums, patterns, share := e.measured, e.measuredPatterns, float32(1)
+		sums, patterns, nugget, share := e.measured, e.measuredPatterns, &e.measuredNugget, float32(1)
 		if i > 0 {
-			sums, patterns, share = e.drawn, e.drawnPatterns, 1/float32(draws)
+			sums, patterns, nugget, share = e.drawn, e.drawnPatterns, &e.drawnNugget, 1/float32(draws)
+		}
+		for j, weight := range s.weights {
+			*nugget += float64(share * weight * weight * nuggetOf(l.nugget, p.readings.Operator.Row(j)))
 		}
 		accumulate(sums, l.filter, out[0].At(0), out[1].At(0), share)
 		for k := range patterns {
@@ -246,4 +251,16 @@ func (e *evidence) reweigh(weights []float64, share float64) {
 			weights[k] = min(weights[k]*math.Pow(ratio, share), 1.5)
 		}
 	}
+}
+
+// revisedNugget returns the nugget moved a share of the way to what the evidence says.
+func (e *evidence) revisedNugget(share float64) tensor.Dense {
+	const doubt = 4
+	nugget := e.model.Nugget
+	nugget.Data = slices.Clone(nugget.Data)
+	ratio := min(max((e.measuredNugget+doubt)/(e.drawnNugget+doubt), 1.0/widestRatio), 2)
+	for i := range nugget.Data {
+		nugget.Data[i] *= float32(math.Pow(ratio, share/2))
+	}
+	return nugget
 }

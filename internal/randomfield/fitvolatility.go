@@ -24,6 +24,9 @@ var usualVolatility = [Signs + 1]float64{region: 0.7, day: 0.5, lately: 0.5, nea
 
 const doubtedTrials = 30
 
+// trialSize is the largest part in which values are hidden.
+var trialSize = [3]int{32, 96, 96}
+
 // trial is a hidden value: the sizes of its error and of its deviations, over the local scale.
 type trial struct {
 	signs            [Signs + 1]float32
@@ -33,7 +36,7 @@ type trial struct {
 // fitVolatility tries about so many values, and sets the model's volatility.
 func (f *fitter) fitVolatility(ctx context.Context, values int) error {
 	const mostRepeats = 4
-	size, available := f.partSize([3]int{f.Tile[0], 2 * crop[1], 2 * crop[2]}), 0
+	size, available := f.partSize(trialSize), 0
 	for _, b := range f.Blocks {
 		available += len(b.Measured)
 	}
@@ -63,17 +66,8 @@ func (f *fitter) try(ctx context.Context, part Part, wasSeen bool, trials [][]tr
 	const deviations = 2
 	measured := part.Measured
 	part.Measured = f.clouded(part, f.random)
-	p, err := f.model.Condition(ctx, f.Executor, part.Box, part.Readings())
+	p, solved, err := f.solveRoughly(ctx, f.model, part, deviations)
 	if err != nil {
-		return err
-	}
-	p.Rough = true
-	seed, draws := f.random.Uint64(), []Draw{{Kind: Mean}}
-	for member := range deviations {
-		draws = append(draws, Draw{Deviation, seed, member})
-	}
-	var solved []Solution
-	if err := p.Solve(ctx, draws, func(_ int, s Solution) error { solved = append(solved, s); return nil }); err != nil {
 		return err
 	}
 	cells := part.Box.Size[1] * part.Box.Size[2]
@@ -100,6 +94,23 @@ func (f *fitter) try(ctx context.Context, part Part, wasSeen bool, trials [][]tr
 		}
 	})
 	return nil
+}
+
+// solveRoughly returns the posterior in a part, with its mean and then so many deviations.
+func (f *fitter) solveRoughly(ctx context.Context, g *Gaussian, part Part, deviations int) (p *Posterior, solved []Solution, err error) {
+	if p, err = g.Condition(ctx, f.Executor, part.Box, part.Readings()); err != nil {
+		return nil, nil, err
+	}
+	p.Rough = true
+	seed, draws := f.random.Uint64(), []Draw{{Kind: Mean}}
+	for member := range deviations {
+		draws = append(draws, Draw{Deviation, seed, member})
+	}
+	err = p.Solve(ctx, draws, func(_ int, s Solution) error {
+		solved = append(solved, s)
+		return nil
+	})
+	return p, solved, err
 }
 
 // clouded returns which of a part's values are still measured under rectangular clouds. Every

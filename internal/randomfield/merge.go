@@ -15,9 +15,9 @@ import (
 // at most a twentieth larger.
 func (g *Gaussian) Merged(b Box, r *Readings) *Readings {
 	// pixels has, for each value, one more than the number of a noisy reading of it alone.
-	pixels, finest := make([]int32, g.Values(b)), float32(math.Inf(1))
+	pixels, finest, nugget := make([]int32, g.Values(b)), float32(math.Inf(1)), g.nuggetIn(b)
 	for i, std := range r.Std {
-		if row := r.Operator.Row(i); len(row) == 1 && row[0].Weight == 1 && std > LeastNoise {
+		if row := r.Operator.Row(i); len(row) == 1 && row[0].Weight == 1 && std > LeastNoise && nuggetOf(nugget, row) == 0 {
 			pixels[row[0].Column], finest = int32(i+1), min(finest, std)
 		}
 	}

@@ -99,7 +99,7 @@ func (g *Gaussian) Condition(ctx context.Context, on graph.Executor, b Box, r *R
 	if err != nil {
 		return nil, err
 	}
-	p.readings = table.thinned(g.Grid, b, r)
+	p.readings = table.thinned(g, b, r)
 	p.isExact = slices.Max(r.Std) <= LeastNoise
 	p.seen = p.local.seenThrough(slices.Min(p.readings.Std))
 	p.whitener, err = table.whitener(ctx, g, b, p.readings)

@@ -83,6 +83,9 @@ func denseCovariance(g *Gaussian, b Box) *mat.Dense {
 			c.Set(i, j, float64(g.Scale.Data[i%g.Size()]*g.Scale.Data[j%g.Size()])*stationary([5]int{step - step2, x - x2, y - y2, v, v2}))
 		}
 	}
+	for i := 0; g.Nugget.Data != nil && i < n; i++ {
+		c.Set(i, i, c.At(i, i)+math.Pow(float64(g.Nugget.Data[i%g.Size()]), 2))
+	}
 	var fromPatterns mat.Dense
 	fromPatterns.Product(loadings, response, response.T(), loadings.T())
 	c.Add(c, &fromPatterns)
@@ -108,6 +111,10 @@ func someReadings(g Grid, b Box) *Readings {
 func TestPosteriorIsThatOfDenseConditioning(t *testing.T) {
 	for _, periodic := range [][2]bool{{false, false}, {true, false}, {false, true}} {
 		g := example(Grid{Variables: 2, X: 5, Y: 4, Periodic: periodic, Tile: [3]int{8, 5, 4}})
+		if periodic[0] {
+			g.Nugget = tensor.Zeros(2, 5, 4)
+			copy(g.Nugget.Data[6:], []float32{0.3, 1, 0, 0.5})
+		}
 		b := Box{From: [3]int{3, 0, 0}, Size: [3]int{4, 5, 4}}
 		r, c, n := someReadings(g.Grid, b), denseCovariance(g, b), g.Values(b)
 
@@ -265,7 +272,7 @@ func TestOnlyExactInnerPixelsOfASmoothFieldAreThinned(t *testing.T) {
 		for i := 0; i < g.Size(); i += c.every {
 			r.Add(0, c.std, tensor.Entry{Column: int32(i), Weight: 1})
 		}
-		if kept := len((&lagTable{resolved: c.resolved}).thinned(g, b, r).Value); kept < c.least || kept > c.most {
+		if kept := len((&lagTable{resolved: c.resolved}).thinned(&Gaussian{Grid: g}, b, r).Value); kept < c.least || kept > c.most {
 			t.Errorf("%+v: %d readings were kept", c, kept)
 		}
 	}

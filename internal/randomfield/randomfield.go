@@ -1,9 +1,9 @@
 // Package randomfield is a Gaussian random field in space and time, for gridded records:
 // its posterior given linear readings, and its fit to a record with gaps.
 //
-// The field is the sum of two independent parts:
+// The field is the sum of three independent parts:
 //
-//	x(t, cell) = Scale(cell) · stationary(t, cell) + Σ pattern_k(cell) · z_k(t)
+//	x(t, cell) = Scale(cell) · stationary(t, cell) + Σ pattern_k(cell) · z_k(t) + Nugget(cell) · white(t, cell)
 //
 // The stationary part has any smooth spectrum over frequency and wavenumber, so it
 // can be anisotropic, drift, and remember large scales for longer than small ones.
@@ -51,8 +51,12 @@ type Gaussian struct {
 	// Overall is the spectrum that best describes both parts together. It stands in
 	// for them where an approximation will do.
 	Overall tensor.Dense
+	// Nugget is empty, or like Scale: the deviation of each cell's own white noise.
+	Nugget tensor.Dense
 	// Coarse is empty, or the spectrum on [Grid.CoarseGrid], which has waves longer than a tile.
 	Coarse tensor.Dense
+	// Axes is empty, or [axis, variable]: orthonormal combinations of the variables that are nearly uncorrelated.
+	Axes tensor.Dense
 	// Volatility is empty, or [variable, Signs]: how the spread follows what the readings show.
 	Volatility tensor.Dense
 

@@ -110,6 +110,7 @@ func (s *solver) drawPrior(ctx context.Context, draws []Draw) (tensor.Dense, err
 			return fields, err
 		}
 		copy(fields.At(i).Data, drawn)
+		s.grid.addNugget(fields.At(i).Data, s.local.nugget, l.box, d)
 	}
 	return fields, nil
 }

@@ -8,14 +8,14 @@ const readingsPerMode = 4
 // thinned leaves out exact pixels that add nothing. A very smooth field has far fewer
 // modes than pixels, and the surplus makes a solve many times slower. Only a pixel whose
 // four neighbours were read too can go, so the edges of gaps, and stations, all stay.
-func (l *lagTable) thinned(g Grid, b Box, r *Readings) *Readings {
+func (l *lagTable) thinned(g *Gaussian, b Box, r *Readings) *Readings {
 	kept := readingsPerMode * l.resolved
 	if kept >= 1 {
 		return r
 	}
-	isExact := make([]bool, g.Values(b))
+	isExact, nugget := make([]bool, g.Values(b)), g.nuggetIn(b)
 	for i, std := range r.Std {
-		if row := r.Operator.Row(i); len(row) == 1 && std <= LeastNoise {
+		if row := r.Operator.Row(i); len(row) == 1 && std <= LeastNoise && nuggetOf(nugget, row) == 0 {
 			isExact[row[0].Column] = true
 		}
 	}
@@ -24,7 +24,7 @@ func (l *lagTable) thinned(g Grid, b Box, r *Readings) *Readings {
 		row := r.Operator.Row(i)
 		at := int(row[0].Column)
 		step, v, x, y := g.locate(b, at)
-		isInner := len(row) == 1 && std <= LeastNoise && x > 0 && y > 0 && x < b.Size[1]-1 && y < ny-1 &&
+		isInner := len(row) == 1 && std <= LeastNoise && isExact[at] && x > 0 && y > 0 && x < b.Size[1]-1 && y < ny-1 &&
 			isExact[at-1] && isExact[at+1] && isExact[at-ny] && isExact[at+ny]
 		// The choice is keyed on the record's own cells, so that neighbouring tiles agree.
 		cell := (v*g.X+(b.From[1]+x)%g.X)*g.Y + (b.From[2]+y)%g.Y

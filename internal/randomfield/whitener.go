@@ -40,8 +40,9 @@ type vecchia struct {
 	*lagTable
 	size  [3]int
 	wraps [2]bool
-	std   []float32
-	sites []site
+	// unshared is the variance that each reading shares with no other.
+	unshared []float32
+	sites    []site
 	// terms has width entries for each reading.
 	terms []term
 	width int
@@ -74,14 +75,15 @@ func (l *lagTable) whitener(ctx context.Context, g *Gaussian, b Box, r *Readings
 
 func (l *lagTable) newVecchia(g *Gaussian, b Box, r *Readings) *vecchia {
 	n, cells := len(r.Value), b.Size[1]*b.Size[2]
-	v := &vecchia{lagTable: l, size: b.Size, wraps: g.Wraps(b.Size), std: r.Std, sites: make([]site, n), order: make([][]int32, g.Variables)}
+	v := &vecchia{lagTable: l, size: b.Size, wraps: g.Wraps(b.Size), unshared: make([]float32, n), sites: make([]site, n), order: make([][]int32, g.Variables)}
 	for i := range n {
 		v.width = max(v.width, termsOf(r.Operator.Row(i)))
 	}
 	v.terms = make([]term, n*v.width)
-	scale := Crop(g.Grid, b, g.Scale.Data)
+	scale, nugget := Crop(g.Grid, b, g.Scale.Data), g.nuggetIn(b)
 	for i := range n {
 		row := r.Operator.Row(i)
+		v.unshared[i] = r.Std[i]*r.Std[i] + nuggetOf(nugget, row)
 		step, variable, x, y := g.locate(b, int(row[0].Column))
 		v.sites[i] = site{step: int16(step), variable: int16(variable), x: int16(x), y: int16(y)}
 		v.order[variable] = append(v.order[variable], int32(i))
@@ -199,7 +201,7 @@ func (v *vecchia) covariances(c *[mostNeighbours + 1][mostNeighbours + 1]float64
 			}
 		}
 		// The last term outweighs the table's rounding errors.
-		row[i] += float64(v.std[reading]*v.std[reading]) + 2e-6*row[i]
+		row[i] += float64(v.unshared[reading]) + 2e-6*row[i]
 	}
 }
 

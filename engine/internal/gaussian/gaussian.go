@@ -62,15 +62,12 @@ func New(waves Waves, steps, channels int, covariance tensor.Dense) (*Prior, err
 }
 
 // Separable returns a prior whose eigenvectors are the same in every spatial mode:
-// cosines in time, for each channel. The variances are [x, y, step, channel].
-func Separable(waves Waves, variance tensor.Dense) *Prior {
+// cosines in time, along each of some orthonormal axes [axis, channel]. The variances are [x, y, step, axis].
+func Separable(waves Waves, axes, variance tensor.Dense) *Prior {
 	steps, channels := variance.Shape[2], variance.Shape[3]
 	cosines, n := line(steps, false).Data, steps*channels
 	basis := matrix(n, n, func(row, column int) float64 {
-		if row%channels != column%channels {
-			return 0
-		}
-		return float64(cosines[column/channels*steps+row/channels])
+		return float64(axes.Data[column%channels*channels+row%channels] * cosines[column/channels*steps+row/channels])
 	})
 	return &Prior{waves, steps, basis, graph.Transpose(basis, 0, 2, 1), graph.Reshape(graph.Constant(variance), -1, 1, n)}
 }

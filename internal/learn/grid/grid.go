@@ -11,6 +11,7 @@ import (
 
 	"sda/engine/model"
 	"sda/engine/state"
+	"sda/internal/advice"
 	"sda/internal/data/dataset"
 	"sda/internal/learn/plan"
 	"sda/internal/preset"
@@ -21,6 +22,17 @@ import (
 // Learner learns a grid.
 type Learner struct{ *plan.Plan }
 
+const (
+	// stepsForNetwork is the shortest record on which a network is tried unasked.
+	stepsForNetwork = 300
+	// unplanned stands for the steps of a training that is left out, unless the caller sets them.
+	unplanned = math.MaxInt32
+)
+
+// CanTrain reports whether a network can be trained, and is worth trying: on a short record
+// only if the caller gives it a time or a number of steps.
+func (p Learner) CanTrain() bool { return p.Plan.CanTrain() && p.Options.Steps != unplanned }
+
 // New designs a model for a dataset.
 func New(d *dataset.Dataset, o plan.Options) (Learner, error) {
 	designed, err := plan.New(d, window(d.Layout), o)
@@ -29,6 +41,7 @@ func New(d *dataset.Dataset, o plan.Options) (Learner, error) {
 	}
 	p := Learner{designed}
 	if o.Kept == nil {
+		p.chooseTransforms()
 		p.design()
 	}
 	p.schedule()
@@ -109,6 +122,9 @@ func (p Learner) schedule() {
 	each := len(m.Layout.Variables) * size[0] * size[1] * size[2]
 	o.Levels.Median, o.Levels.Spread, o.Batch = 1, 1.3, min(max((batchValues+each/2)/each, 1), 32)
 	o.Steps = max(int(min(epochs*float64(p.Census.Steps*m.Layout.Size()), mostValues)/float64(o.Batch*each)), 50)
+	if p.Budget == 0 && p.Kept == nil && p.Census.Steps < stepsForNetwork {
+		o.Steps = unplanned
+	}
 }
 
 // Fit learns the random field, unless the model is a kept one. It takes its time out of the budget.
@@ -139,9 +155,12 @@ func (p Learner) Fit(ctx context.Context) error {
 // Train trains the network as the plan's options say. If ctx ends early, the model has the best weights so far.
 func (p Learner) Train(ctx context.Context) error {
 	switch {
-	case !p.CanTrain():
+	case !p.Plan.CanTrain():
 		p.Notef("the record is too short to train a network or to learn what is usual at each place, " +
 			"so the model is its Gaussian: it fills a gap from the values around it in space and time")
+		return ctx.Err()
+	case !p.CanTrain():
+		p.Notef("a network seldom pays on fewer than %d steps, so the model is its Gaussian; %s tries one anyway", stepsForNetwork, advice.Setting("minutes"))
 		return ctx.Err()
 	case p.Model.Field == nil:
 		return p.trainDenoiser(ctx)

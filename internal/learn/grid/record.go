@@ -11,9 +11,7 @@ import (
 )
 
 const (
-	// stepsForPatterns is the shortest record of which steps are held out, to weigh patterns.
-	stepsForPatterns = 36
-	// stepsForMaps is the shortest record that gives each cell a mean of its own.
+	// stepsForMaps is the shortest record that gives each cell a mean of its own, and holds out steps to weigh patterns.
 	stepsForMaps = 60
 	// solvedPerSecond is about how many values a round of the Gaussian's fit gets through.
 	solvedPerSecond = 300_000
@@ -53,7 +51,7 @@ func (p Learner) record() randomfield.Record {
 	}
 	steps := 0
 	groups := [][]plan.Role{{plan.Training}, {plan.Validation}}
-	if p.Census.Steps < stepsForPatterns {
+	if p.Census.Steps < stepsForMaps {
 		groups = [][]plan.Role{{plan.Training, plan.Validation}}
 	}
 	for i, roles := range groups {

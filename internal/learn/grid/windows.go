@@ -18,13 +18,20 @@ func (p Learner) scheduleDenoising() {
 	m, o := p.Model, &p.Options
 	o.Levels = train.Levels{Median: 1, Spread: 1.3}
 	o.Batch = min(max(1024/(m.Window*max(1, m.Layout.Cells()/32)), 2), 64)
+	o.Steps = p.denoisingSteps()
+}
+
+func (p Learner) denoisingSteps() int {
 	// More passes than this over the data only learn it by heart.
 	const epochs = 400
-	o.Steps = max(400, epochs*p.Census.Steps/(m.Window*o.Batch))
+	return max(400, epochs*p.Census.Steps/(p.Model.Window*p.Options.Batch))
 }
 
 // prepareDenoising completes the series, and fits the Gaussian of their windows.
 func (p Learner) prepareDenoising(ctx context.Context, g *randomfield.Gaussian, c randomfield.Climate) error {
+	if p.Options.Steps == unplanned {
+		p.Options.Steps = p.denoisingSteps() // The caller's choice of network has left the model nothing else.
+	}
 	if p.Census.GapShare > 0 || slices.Contains(p.Census.Masked, true) {
 		for i := range p.Series {
 			if err := p.complete(ctx, g, c, i); err != nil {
@@ -66,7 +73,7 @@ func (p Learner) prepareDenoising(ctx context.Context, g *randomfield.Gaussian, 
 func (p Learner) complete(ctx context.Context, g *randomfield.Gaussian, c randomfield.Climate, series int) error {
 	b := p.standardBlock(plan.Block{Series: series, To: p.Series[series].States.Shape[0]})
 	c.Remove(b)
-	if _, err := g.Complete(ctx, p.Options.Executor, b, randomfield.Draw{Kind: randomfield.Sample, Seed: p.Options.Seed, Member: series}); err != nil {
+	if err := g.Complete(ctx, p.Options.Executor, b, randomfield.Draw{Kind: randomfield.Sample, Seed: p.Options.Seed, Member: series}); err != nil {
 		return err
 	}
 	completed := tensor.Zeros(b.Steps(), g.Size())

@@ -178,3 +178,36 @@ func TestSuits(t *testing.T) {
 		}
 	}
 }
+
+// In an outage longer than a tile, members change little more from one step to the next where tiles
+// join than elsewhere, even if the two sides are drawn by separate calls. Without a bridge it is four times as much.
+func TestALongOutageLeavesNoSeam(t *testing.T) {
+	const steps, join, members = 60, 30, 40
+	m := modeltest.RandomField(plane(4, 3, false), [3]int{16, 4, 3})
+	m.Field.Patterns = 0
+	g, climate := m.RandomField()
+	clear(climate.Trend.Data)
+	clear(climate.Gain.Data)
+	for i := range g.Spectrum.Shape[3] * g.Spectrum.Shape[4] {
+		g.Spectrum.Data[i] += 2 // Most of the field lasts.
+	}
+	p, size := problem(t, m, steps, nil), m.Layout.Size()
+	var sides [2]tensor.Dense
+	for side := range sides {
+		p.Wanted = make([]bool, steps*size)
+		for i := range join * size {
+			p.Wanted[side*join*size+i] = true
+		}
+		sides[side] = draw(t, p, posterior.Settings{Members: members})
+	}
+	changes := make([]float64, steps-1)
+	for member := range members {
+		x := slices.Concat(sides[0].At(member).Data, sides[1].At(member).Data)
+		for i := range len(x) - size {
+			changes[i/size] += math.Pow(float64(x[i+size]-x[i]), 2)
+		}
+	}
+	if ratio := math.Sqrt(slices.Max(changes) / slices.Sorted(slices.Values(changes))[steps/2]); ratio > 1.5 {
+		t.Errorf("one step changes %.2f times as much as usual", ratio)
+	}
+}
