@@ -5,13 +5,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"sda/cmd/internal/chart"
 	"sda/engine/metric"
+	"sda/engine/observe"
 	"sda/engine/tensor"
 	"sda/internal/advice"
 	"sda/internal/atomicfile"
@@ -112,7 +115,7 @@ func (f *outputFlags) write(cmd *cobra.Command, p *problem, drawn tensor.Dense, 
 	for _, note := range p.Notes {
 		r.Notes = append(r.Notes, advice.Flags(note))
 	}
-	picture := chart.Ensemble{Title: r.Model, Layout: concluded.Layout, Members: concluded.Members, Rows: p.Observed.Rows, Timeline: p.Observed.Timeline, Axes: p.Observed.Source.Axes}
+	picture := chart.Ensemble{Title: r.Model, Layout: concluded.Layout, Members: concluded.Members, Rows: plainly(p.Observed.Rows), Timeline: p.Observed.Timeline, Axes: p.Observed.Source.Axes}
 	picture.Kinds, picture.Exact, picture.Files = concluded.Kinds, concluded.Exact, p.Observed.Source.Files
 	r.Parameters, picture.Parameters = concluded.Parameters, concluded.Parameters
 	if source := p.Observed.Source; len(source.Masked) > 0 {
@@ -149,6 +152,17 @@ func (f *outputFlags) write(cmd *cobra.Command, p *problem, drawn tensor.Dense, 
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return nil
+}
+
+// plainly restates each reading of log(NAME) as one of NAME, so that a plot can mark it.
+func plainly(rows []observe.Row) []observe.Row {
+	rows = slices.Clone(rows)
+	for i, r := range rows {
+		if name, isLog := strings.CutPrefix(r.Variable, "log("); isLog && strings.HasSuffix(name, ")") && r.IsInstant() {
+			rows[i].Variable, rows[i].Value = strings.TrimSuffix(name, ")"), math.Exp(r.Value)
+		}
+	}
+	return rows
 }
 
 func (r report) save(path string) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -20,11 +21,16 @@ func trainOnSimulation(cmd *cobra.Command, f *trainFlags, data *dataset.Dataset,
 		PeriodicAsGiven: flags.Changed("periodic"), Physics: f.physics, Kept: given.Kept, Executor: executor, Events: given.Events,
 		Adjust: func(r *recipe.Recipe) error {
 			// A network either reads points or corrects a Gaussian, so asking for one rules out the other.
-			switch m := r.Model; {
+			m := r.Model
+			switch {
 			case flags.Changed("reads-points"):
 				m.ReadsPoints, m.Gaussian = f.readsPoints, !f.readsPoints
 			case f.gaussian:
 				m.ReadsPoints = false
+			}
+			if len(m.Unknowns()) > 0 && (!m.ReadsPoints || cmp.Or(f.network.Kind, m.Network.Kind) != m.Network.Kind) {
+				m.Simulation.Unknowns = nil
+				progress.printf("warning: only a gated network that reads points infers parameters, so they are learned as ordinary variables, which drift along a member")
 			}
 			return f.apply(flags, r)
 		},

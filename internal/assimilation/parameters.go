@@ -74,8 +74,8 @@ func doubt(p result.Parameter, members, prior []float64) string {
 		isIn func(float64) bool
 	}{{"lower", func(v float64) bool { return v < least+width }}, {"upper", func(v float64) bool { return v > most-width }}} {
 		if own := share(members, end.isIn); own >= max(pressing, min(overPrior*share(prior, end.isIn), 1), min(2/count, 1)) {
-			return fmt.Sprintf("%q presses on the %s edge of what was simulated, %.4g to %.4g: %.0f%% of the members lie near or past it, and the truth may lie beyond; train on runs that reach further",
-				p.Name, end.name, p.Prior.Least, p.Prior.Most, 100*own)
+			return fmt.Sprintf("%q presses on the %s edge of what was simulated, %s: %.0f%% of the members lie near or past it, and the truth may lie beyond; train on runs that reach further",
+				p.Name, end.name, result.Range(p.Prior.Least, p.Prior.Most), 100*own)
 		}
 	}
 	// A sample's deviation errs by about 1/√(2n), and paired members count as one.

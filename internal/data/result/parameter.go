@@ -76,11 +76,23 @@ func ParameterTable(parameters []Parameter) string {
 	return text.String()
 }
 
-// cells gives enough digits to tell the prior's values apart, even far from zero.
 func (d Distribution) cells(prior Distribution) string {
-	digits := 3
-	for size := max(prior.Most, -prior.Least); size > 3*(prior.Most-prior.Least) && digits < 15; size /= 10 {
+	digits := digitsWithin(prior.Least, prior.Most)
+	return fmt.Sprintf("%.*g ± %.2g\t%.*g to %.*g", digits, d.Mean, d.Std, digits, d.Low, digits, d.High)
+}
+
+// Range spells a range of values.
+func Range(least, most float64) string {
+	digits := digitsWithin(least, most)
+	return fmt.Sprintf("%.*g to %.*g", digits, least, digits, most)
+}
+
+// digitsWithin returns enough digits to tell the values of a range apart, even far from zero.
+func digitsWithin(least, most float64) int {
+	const fewest, all = 3, 15
+	digits := fewest
+	for size := max(most, -least); (size > 3*(most-least) || size >= 1000) && digits < all; size /= 10 {
 		digits++
 	}
-	return fmt.Sprintf("%.*g ± %.2g\t%.*g to %.*g", digits, d.Mean, d.Std, digits, d.Low, digits, d.High)
+	return digits
 }

@@ -69,7 +69,7 @@ func Warnings(evidence []Twins) (warnings []string) {
 			return []string{fmt.Sprintf("the sampler diverged in the test %q; train for longer", t.Title)}
 		}
 		if t.Cases < leastToJudge {
-			return []string{fmt.Sprintf("%d twin experiments are too few to judge the model by", t.Cases)}
+			return []string{fmt.Sprintf("the twin experiments, %d of each kind, are too few to judge the model by", t.Cases)}
 		}
 		kind, _, _ := strings.Cut(t.Title, ":")
 		for _, v := range t.Variables {

@@ -7,6 +7,7 @@ import (
 	"sda/engine/model"
 	"sda/internal/advice"
 	"sda/internal/data/dataset"
+	"sda/internal/data/result"
 	"sda/internal/data/series"
 )
 
@@ -26,7 +27,7 @@ func describe(d *dataset.Dataset, complete []dataset.Run) string {
 	}
 	text += fmt.Sprintf(", with the variables %s (%s learns it as a record)", series.Quote(d.Layout.Variables), advice.Setting("as", AsRecord))
 	if broken := len(d.Runs) - len(complete); broken > 0 {
-		text += fmt.Sprintf("\nwarning: %d runs have gaps and are left out, so the model knows nothing of what made them fail", broken)
+		text += fmt.Sprintf("\nwarning: the runs with gaps, %d of %d, are left out, so the model knows nothing of what made them fail", broken, len(d.Runs))
 	}
 	return text
 }
@@ -38,8 +39,8 @@ func (l *lesson) notes() (notes []string) {
 	m := l.Model
 	for _, u := range m.Unknowns() {
 		offset := l.offset(u.Variable)
-		notes = append(notes, fmt.Sprintf("%q is a parameter: constant along each run, and from %.4g to %.4g across them",
-			l.name(u.Variable), u.Quantiles[0]+offset, u.Quantiles[len(u.Quantiles)-1]+offset))
+		notes = append(notes, fmt.Sprintf("%q is a parameter: constant along each run, and from %s across them",
+			l.name(u.Variable), result.Range(u.Quantiles[0]+offset, u.Quantiles[len(u.Quantiles)-1]+offset)))
 	}
 	if len(m.Unknowns()) > 0 && m.Simulation.Runs < leastRunsForParameters {
 		notes = append(notes, fmt.Sprintf("warning: %d runs are few to learn a parameter from; simulate a few hundred, even if they must be shorter", m.Simulation.Runs))
@@ -81,7 +82,7 @@ func describeDesign(m *model.Model, heldOut int) string {
 	} else if !m.Gaussian {
 		kind = "is guided by the observations"
 	}
-	return fmt.Sprintf("the network %s, in windows of %d steps, with %d channels; %d runs are held out", kind, m.Window, m.Network.Channels[0], heldOut)
+	return fmt.Sprintf("the network %s, in windows of %d steps, with %d channels; runs held out: %d", kind, m.Window, m.Network.Channels[0], heldOut)
 }
 
 // name returns what the user calls one of the model's variables.
