@@ -159,7 +159,7 @@ func (a *app) chooseModel(name string) {
 }
 
 func titleOf(name string) string {
-	if title, ok := map[string]string{"lorenz63": "Lorenz 1963", "lorenz96": "Lorenz 1996", "kolmogorov": "Turbulence", "weather": "Weather"}[name]; ok {
+	if title, ok := map[string]string{"lorenz63": "Lorenz 1963", "lorenz96": "Lorenz 1996", "kolmogorov": "Turbulence", "weather": "Weather", "predators": "Predators"}[name]; ok {
 		return title
 	}
 	return name

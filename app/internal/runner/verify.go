@@ -72,8 +72,12 @@ func (j *Job) verify(ctx context.Context, again bool) error {
 	var squares, size float64
 	for i, v := range want {
 		variable := i % prior.Layout.Size() / prior.Layout.Cells()
-		squares += math.Pow(float64(got[i]-v)/prior.Std[variable], 2)
-		size += math.Pow((float64(v)-prior.Mean[variable])/prior.Std[variable], 2)
+		tested, trusted := float64(got[i]), float64(v)
+		if prior.IsLogarithm(variable) {
+			tested, trusted = math.Log(tested), math.Log(trusted)
+		}
+		squares += math.Pow((tested-trusted)/prior.Std[variable], 2)
+		size += math.Pow((trusted-prior.Mean[variable])/prior.Std[variable], 2)
 	}
 	// If the CPU's own step is wild or NaN, the observations are at fault.
 	const wild = 100

@@ -20,8 +20,8 @@ type Example struct {
 	Rows func(length int, start string) []observe.Row
 }
 
-// Examples returns the scenarios of a model's system or, if it has none, those of a weather map
-// or one that suits any model. The atlas may be nil. Masked is nil, or marks the values of a state that do not exist.
+// Examples returns the scenarios of a model's system or, if it has none, those of a weather map or of
+// predators, and one that suits any model. The atlas may be nil. Masked is nil, or marks the values of a state that do not exist.
 func Examples(m *assimilation.Model, a *atlas.Atlas, masked []bool) (examples []Example) {
 	for _, s := range scenario.Of(m.System.Name) {
 		rows := func(length int, _ string) []observe.Row {
@@ -38,6 +38,10 @@ func Examples(m *assimilation.Model, a *atlas.Atlas, masked []bool) (examples []
 	if len(m.Layout.Grid) < 2 {
 		length = max(64, 2*m.Prior.Window)
 	}
+	if m.Prior.Clock().Data != nil && m.Prior.Simulation != nil {
+		length = min(length, m.Prior.Simulation.Steps)
+	}
+	examples = peltsExamples(m)
 	if a.IsPressure(0) && masked == nil {
 		examples = weatherExamples(m, a)
 	}
@@ -50,6 +54,7 @@ func Examples(m *assimilation.Model, a *atlas.Atlas, masked []bool) (examples []
 }
 
 // gaps observes a lattice of a grid at every other step, or time series with a third of each left out.
+// It leaves a simulator's parameters to be inferred.
 func gaps(m *assimilation.Model, masked []bool, length int) (rows []observe.Row) {
 	nx, ny := m.Layout.Extent()
 	spacing := max(2, int(math.Ceil(float64(max(nx, ny))/8)))
@@ -60,7 +65,7 @@ func gaps(m *assimilation.Model, masked []bool, length int) (rows []observe.Row)
 			if len(m.Layout.Grid) == 0 {
 				seen = 3*step/length != (variable+1)%3
 			}
-			if seen && (masked == nil || !masked[i]) {
+			if seen && !m.Prior.IsUnknown(variable) && (masked == nil || !masked[i]) {
 				rows = append(rows, observe.Row{Step: step, Variable: m.Layout.Variables[variable], X: x, Y: y, Std: m.Deviation[variable] / 10})
 			}
 		}

@@ -33,7 +33,7 @@ type bench struct {
 	kept, only string
 }
 
-// An outcome is a case with a model's ensemble, and two independent ones of the reference method if there is one.
+// An outcome is a case with a model's ensemble, and those of the reference method if there is one.
 type outcome struct {
 	twin
 	drawn, reference, second tensor.Dense
@@ -103,7 +103,7 @@ func (b bench) pose(ctx context.Context, r regime) (outcomes []outcome, err erro
 	return outcomes, nil
 }
 
-// references returns two independent runs of the reference method on case i.
+// references returns the reference method's ensemble for case i, and a second one if the scores have a floor, or else the same.
 func (b bench) references(ctx context.Context, r regime, i int, c twin) (first, second tensor.Dense, err error) {
 	path := filepath.Join(b.kept, fmt.Sprintf("%s-%x-%d-%d-%d.npz", b.name, seeded.New(r.title, 0, 0).Uint32(), b.seed, b.members, i))
 	if _, err := os.Stat(path); b.kept != "" && err == nil {
@@ -114,7 +114,10 @@ func (b bench) references(ctx context.Context, r regime, i int, c twin) (first, 
 		return arrays[0].Dense, arrays[len(arrays)-1].Dense, nil
 	}
 	random := seeded.New("reference "+r.title, b.seed, i)
-	arrays := []npz.Array{{Name: "first"}, {Name: "second"}}
+	arrays := []npz.Array{{Name: "first"}}
+	if b.hasFloor {
+		arrays = append(arrays, npz.Array{Name: "second"})
+	}
 	for run := range arrays {
 		if arrays[run].Dense, err = b.reference(ctx, c, b.members, random); err != nil {
 			return first, second, err
@@ -123,7 +126,7 @@ func (b bench) references(ctx context.Context, r regime, i int, c twin) (first, 
 	if b.kept != "" {
 		err = atomicfile.Write(path, func(w io.Writer) error { return npz.Write(w, arrays...) })
 	}
-	return arrays[0].Dense, arrays[1].Dense, err
+	return arrays[0].Dense, arrays[len(arrays)-1].Dense, err
 }
 
 // draw gives each case the ensemble of a model file, as sda assimilate would, and returns the passes that one takes.

@@ -19,7 +19,7 @@ func lorenz() simulator {
 	sys, _ := system.Named("lorenz63") // It is built in.
 	s := simulator{
 		name: "lorenz", layout: sys.Layout, runs: 512, steps: 512, start: sys.Stationary, advance: sys.Advance,
-		referenceName: "particle filter",
+		referenceName: "particle filter", hasFloor: true,
 		reference: func(ctx context.Context, c twin, members int, random *rand.Rand) (tensor.Dense, error) {
 			ensemble, _, err := classic.ParticleFilter(ctx, classic.Problem{System: sys, Observations: c.set, Members: members, Seed: random.Uint64()}, particles)
 			return ensemble, err

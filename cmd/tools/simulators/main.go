@@ -43,7 +43,7 @@ func run(ctx context.Context, b bench, args []string, out io.Writer) error {
 	for _, s := range all {
 		names = append(names, s.name)
 	}
-	if len(args) < 3 || !slices.Contains(names, args[1]) {
+	if len(args) < 2 || args[0] == "runs" && len(args) != 3 || !slices.Contains(names, args[1]) {
 		return fmt.Errorf("usage: simulators [flags] (runs SYSTEM FILE.npz | score SYSTEM MODEL...), where SYSTEM is one of %v", names)
 	}
 	b.simulator = all[slices.Index(names, args[1])]

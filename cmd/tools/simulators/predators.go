@@ -11,6 +11,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/systems"
 )
 
 // The pelts were counted over so many years, and a count's logarithm has this noise.
@@ -65,7 +66,7 @@ func predators() simulator {
 			{title: "lynx alone, invented", length: years, rows: every(1, years, lynx)},
 			{title: "both, over 63 years", length: 3 * years, rows: every(1, 3*years, hare, lynx)},
 		},
-		referenceName: "MCMC",
+		referenceName: "MCMC", hasFloor: true,
 		scores: []score{
 			rates("Rates' error, in posterior deviations", func(mean, _, want, deviation float64) float64 { return math.Abs(mean-want) / deviation }),
 			rates("Their spread over MCMC's", func(_, deviation, _, want float64) float64 { return deviation / want }),
@@ -82,14 +83,11 @@ func predators() simulator {
 	return s
 }
 
-// pelts gives rows of hare and lynx in turn the thousands of pelts that the Hudson's Bay Company traded from 1900 to 1920 (Hewitt 1921).
+// pelts gives rows of hare and lynx in turn the real counts.
 func pelts(rows []observe.Row) []observe.Row {
-	counts := [2][years]float64{
-		{30, 47.2, 70.2, 77.4, 36.3, 20.6, 18.1, 21.4, 22, 25.4, 27.1, 40.3, 57, 76.6, 52.3, 19.5, 11.2, 7.6, 14.6, 16.2, 24.7},
-		{4, 6.1, 9.8, 35.2, 59.4, 41.7, 19, 13, 8.3, 9.1, 7.4, 8, 12.3, 19.5, 45.7, 51.1, 29.7, 15.8, 9.7, 10.1, 8.6},
-	}
+	hare, lynx := systems.Pelts()
 	for i := range rows {
-		rows[i].Value = math.Log(counts[i%2][i/2])
+		rows[i].Value = math.Log([][]float64{hare, lynx}[i%2][i/2])
 	}
 	return rows
 }

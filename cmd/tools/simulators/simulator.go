@@ -25,7 +25,9 @@ type simulator struct {
 	// reference draws from the posterior by a method that knows the equations, and referenceName says which.
 	reference     func(ctx context.Context, c twin, members int, random *rand.Rand) (tensor.Dense, error)
 	referenceName string
-	scores        []score
+	// hasFloor says that the scores compare an ensemble with the reference's, which is then run twice to score itself.
+	hasFloor bool
+	scores   []score
 }
 
 // A regime is a way of observing a system.
