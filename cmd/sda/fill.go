@@ -67,7 +67,7 @@ func (f *fillFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.out, "out", "", "the filled `file`: .csv, .tsv, .xlsx or .parquet for a table, .nc, .zarr or .tif for a grid; - is a table on standard output")
 	flags.Float64Var(&f.minutes, "minutes", 0, "end within this time, and use it for a better model (default: a modest, fixed amount of work)")
 	flags.BoolVar(&f.gaussian, "gaussian", false, "use the Gaussian alone, without a network: far quicker, and often nearly as good")
-	flags.IntVar(&f.members, "members", 0, "members of the ensemble (default: 64, down to 20 for a large record)")
+	flags.IntVar(&f.members, "members", 0, "members of the ensemble (default: 64, or 32 for a grid, down to 20 for a large record)")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the training, the test and the members")
 	flags.StringVar(&f.report, "report", "", "write the evidence, notes and suspect readings to this JSON `file`")
 	flags.StringVar(&f.plot, "plot", "", "draw the filled record in this .png or .svg `file`")

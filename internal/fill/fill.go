@@ -155,7 +155,7 @@ func begin(ctx context.Context, d *dataset.Dataset, o Options) (*job, error) {
 	}
 	gappySteps, left := j.survey()
 	j.left = left
-	j.Members = cmp.Or(o.Members, defaultMembers(gappySteps*r.Size()))
+	j.Members = cmp.Or(o.Members, defaultMembers(gappySteps*r.Size(), d.Layout.Cells() > 1))
 	if err := limits.Range("the number of members", j.Members, limits.Members); err != nil {
 		return nil, err
 	}
@@ -165,20 +165,23 @@ func begin(ctx context.Context, d *dataset.Dataset, o Options) (*job, error) {
 	if j.Members < learn.FewestMembers {
 		j.warnings = append(j.warnings, fmt.Sprintf("%d members are too few for a sound 90%% band, which needs %d", j.Members, learn.FewestMembers))
 	}
-	if j.folder, err = newFolder(j, r); err != nil {
+	if err := j.findWork(defaultMembers(gappySteps*r.Size(), false)); err != nil {
 		return nil, err
 	}
-	j.state = j.folder.loadState()
-	j.Members = cmp.Or(j.state.Members, j.Members)
 	if err := j.meet(ctx); err != nil {
 		return nil, err
 	}
 	return j, j.choose()
 }
 
-// defaultMembers is as many as a modest amount of work affords.
-func defaultMembers(values int) int {
-	return min(max(24_000_000/max(values, 1)&^1, learn.FewMembers), 64)
+// defaultMembers is as many as a modest amount of work affords. A grid needs half as many,
+// since its band is pooled over cells.
+func defaultMembers(values int, isGrid bool) int {
+	affordable, most := 24_000_000/max(values, 1), 64
+	if isGrid {
+		affordable, most = affordable/2, most/2
+	}
+	return min(max(affordable&^1, learn.FewMembers), most)
 }
 
 // meet finds the job a model: the user's, the one that an earlier run left, or a new one.

@@ -1,6 +1,7 @@
 package fill
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
@@ -11,6 +12,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strings"
 
 	"sda/engine/model"
 	"sda/internal/atomicfile"
@@ -52,6 +54,26 @@ func newFolder(j *job, r *gaps.Record) (folder, error) {
 		}
 	}
 	return folder{j.Work, fmt.Sprintf("%x", hash.Sum(nil)[:12])}, nil
+}
+
+// findWork sets the job's folder, and takes up what an earlier run decided. A grid's work of
+// version 1 was begun with as many members as a table's, and goes on with those.
+func (j *job) findWork(membersOfATable int) (err error) {
+	if own := j.Members; j.isMembersOpen && own != membersOfATable && j.Work != "" {
+		j.Members = membersOfATable
+		if earlier, err := newFolder(j, j.record); err != nil || !earlier.hasWork() {
+			j.Members = own
+		}
+	}
+	j.folder, err = newFolder(j, j.record)
+	j.state = j.folder.loadState()
+	j.Members = cmp.Or(j.state.Members, j.Members)
+	return err
+}
+
+func (f folder) hasWork() bool {
+	entries, _ := os.ReadDir(f.name)
+	return slices.ContainsFunc(entries, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), f.digest) })
 }
 
 // hashRest adds what else decides the result, but only where a job has it. One that has none

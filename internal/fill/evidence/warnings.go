@@ -101,11 +101,12 @@ func fewExtremes(v Variable, own Score) string {
 	sampled := v.Scores[Gaussian].RMSE
 	doubt := math.Hypot(own.RMSE.Error/own.RMSE.Value, sampled.Error/sampled.Value*math.Sqrt(float64(v.Tested)/float64(max(v.Gaps, 1))))
 	factor := min(math.Exp(normalBand*doubt), 10)
-	if v.Gaps == 0 || v.Independent < fewGroups || !(v.Telling < fewTelling || factor > Misleading) {
+	// Nobody expects a handful of values to have the usual error.
+	if v.Gaps < fewGroups || v.Independent < fewGroups || !(v.Telling < fewTelling || factor > Misleading) {
 		return ""
 	}
 	cause := "it has few gaps of its own"
-	if v.Telling < float64(v.Independent)/3 {
+	if v.Telling < max(fewTelling, float64(v.Independent)/5) {
 		cause = "a few extremes make most of its tested error"
 	}
 	factor = max(factor, Misleading)
