@@ -107,6 +107,9 @@ func Run(ctx context.Context, on graph.Executor, problem Problem, settings Setti
 			return Result{}, err
 		}
 	}
+	if err := problem.checkReach(ensemble.At(0).Data); err != nil {
+		return Result{}, err
+	}
 	if problem.Convert != nil {
 		ensemble = problem.Convert(ensemble)
 	}
@@ -138,10 +141,24 @@ func (c *chain) run(ctx context.Context, settings Settings, at *Progress) ([]flo
 	return at.Program.Read(ctx, c.estimate)
 }
 
+// farthest is how many standard deviations from the data no sound run gets.
+const farthest = 1e3
+
+// checkReach looks for a reading that a member misses by so much that no guidance could have followed it.
+func (p Problem) checkReach(member []float32) error {
+	m, set := p.Model, p.Observations
+	for i, y := range set.Predict(member) {
+		column, isPoint := set.Point(i)
+		if isPoint && math.Abs(set.Value[i]-y) > farthest*max(m.Deviation(column%m.Layout.Size()/m.Layout.Cells()), set.Std[i], math.Abs(y)) {
+			return fmt.Errorf("%w at step %d: the observations may be in other units than the model", ErrDiverged, column/m.Layout.Size())
+		}
+	}
+	return nil
+}
+
 // checkRange looks for NaN, and for values so far from the data that they can
 // only come of a runaway.
 func (p *posterior) checkRange(ensemble tensor.Dense, from, to int) error {
-	const farthest = 1e3 // standard deviations
 	m := p.Model
 	size, cells := m.Layout.Size(), m.Layout.Cells()
 	for member := from; member < to; member++ {

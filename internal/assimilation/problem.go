@@ -146,7 +146,7 @@ func (p *Problem) read(r Request) error {
 func (m *Model) fix(r *observe.Row) {
 	const resolved = 1e-6 // about what single precision tells apart
 	if v, _, known := m.Layout.Find(r.Variable); known && m.Prior.IsUnknown(v) {
-		r.Std, r.Degrees = resolved*max(math.Abs(r.Value), m.Prior.Deviation(v)), 0
+		r.Std, r.Degrees = resolved*max(math.Abs(r.Value-m.Kinds.Kinds[v].Offset), m.Prior.Deviation(v)), 0
 	}
 }
 
