@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -72,7 +73,11 @@ func printOutcome(out *meter, path string, part shard.Shard, r fill.Report) {
 		out.printf("wrote %s with nothing filled: the record has no gaps to fill (if a number or a word marks them, name it with --missing)", path)
 		return
 	}
-	out.printf("wrote %s: %d values filled, from %d members, in %.0f s", path, r.Filled, r.Members, r.Seconds)
+	left := ""
+	if r.Left > 0 {
+		left = fmt.Sprintf("; %d missing values stay empty, for the reasons above", r.Left)
+	}
+	out.printf("wrote %s: %d values filled, from %d members, in %.0f s%s", path, r.Filled, r.Members, r.Seconds, left)
 }
 
 func printEvidence(out *meter, e *evidence.Evidence) {

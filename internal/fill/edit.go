@@ -3,12 +3,12 @@ package fill
 import (
 	"context"
 	"errors"
-	"maps"
 	"math"
 	"slices"
 
 	"sda/internal/data/record"
 	"sda/internal/fill/gaps"
+	"sda/internal/fill/trial"
 	"sda/internal/posterior/pieces"
 )
 
@@ -132,46 +132,28 @@ type Trial struct {
 	Indices []int
 	Fills   []record.Fill
 	// RMSE is that of the fills' means, and Interpolation that of straight lines in time,
-	// which is NaN if a place was left with no value. Coverage is the share within the band.
+	// which is NaN on a single map. Coverage is the share within the band.
 	RMSE, Interpolation, Coverage float64
 }
 
 // Try hides the measured values among some flat indices, which should be of one variable,
 // and fills them. It changes nothing. Unlike those of the evidence, the model may have learned from them.
 func (s *Session) Try(ctx context.Context, indices []int) (t Trial, err error) {
-	j, r, hidden := *s.job, s.job.record, map[int]float64{}
-	size := r.Size()
-	for _, i := range indices {
-		if _, isEdited := s.edits[i]; i >= 0 && i < r.Len() && !isEdited && !math.IsNaN(r.Value(i/size, i%size)) {
-			hidden[i] = math.NaN()
+	r, d := s.job.record, s.job.drawer
+	var cells []gaps.Cell
+	for _, i := range slices.Compact(slices.Sorted(slices.Values(indices))) {
+		if _, isEdited := s.edits[i]; i >= 0 && i < r.Len() && !isEdited && !math.IsNaN(r.Value(i/r.Size(), i%r.Size())) {
+			t.Indices, cells = append(t.Indices, i), append(cells, gaps.Cell{Step: i / r.Size(), Place: i % r.Size()})
 		}
 	}
-	j.record = edited(r, hidden)
-	lines := j.record.Lines()
-	for _, steps := range j.around(slices.Collect(maps.Keys(hidden))) {
-		drawn, err := j.drawPart(ctx, steps, j.drawer, j.Events.Phase("filling"))
-		if err != nil {
-			return Trial{}, err
-		}
-		for _, f := range drawn.fills {
-			i := f.step*size + f.Place
-			if _, isHidden := hidden[i]; !isHidden {
-				continue
-			}
-			k, truth := r.Kinds.Kinds[f.Place/r.Kinds.Layout.Cells()], r.At(i)
-			line, _ := lines(f.step, f.Place)
-			t.Indices, t.Fills = append(t.Indices, i), append(t.Fills, f.Fill)
-			t.RMSE, t.Interpolation = math.Hypot(t.RMSE, k.Difference(f.Mean, truth)), math.Hypot(t.Interpolation, k.Difference(line, truth))
-			// A direction's band may pass north.
-			if truth >= f.Low && truth <= f.High || f.Low > f.High && (truth >= f.Low || truth <= f.High) {
-				t.Coverage++
-			}
-		}
-	}
-	n := float64(len(t.Indices))
-	if n == 0 {
+	if len(cells) == 0 {
 		return t, errors.New("there is no measured value there to hide")
 	}
-	t.RMSE, t.Interpolation, t.Coverage = t.RMSE/math.Sqrt(n), t.Interpolation/math.Sqrt(n), t.Coverage/n
-	return t, nil
+	d.Progress = s.job.Events.Phase("filling")
+	fills, own, line, err := trial.Try(ctx, d, r, cells)
+	t.Fills, t.RMSE, t.Interpolation, t.Coverage = fills, own.RMSE.Value, line.RMSE.Value, own.Coverage.Value
+	if r.Steps == 1 {
+		t.Interpolation = math.NaN()
+	}
+	return t, err
 }
