@@ -18,6 +18,12 @@ import (
 // the root of the mean squared error, which asks for a mean that does not run away in a
 // flood. The latter counts a bias as a sum over many readings would.
 func (t *Transform) Loss(readings []float64, inputs [][]float64) float64 {
+	crps, rms := t.Errors(readings, inputs)
+	return math.Sqrt(crps * rms)
+}
+
+// Errors returns the two parts of [Transform.Loss].
+func (t *Transform) Errors(readings []float64, inputs [][]float64) (crps, rms float64) {
 	const folds, blocks, summed = 2, 16, 30
 	latent := make([]float64, len(readings))
 	for i, value := range readings {
@@ -25,9 +31,9 @@ func (t *Transform) Loss(readings []float64, inputs [][]float64) float64 {
 	}
 	centre, unit := stat.PopMeanStdDev(latent, nil)
 	if !(unit > 0) {
-		return math.Inf(1)
+		return math.Inf(1), math.Inf(1)
 	}
-	var crps, squares, bias float64
+	var squares, bias float64
 	for fold := range folds {
 		isHeld := func(i int) bool { return i*blocks/len(readings)%folds == fold }
 		r := Regression{Ridge: make([]float64, len(inputs[0]))}
@@ -48,7 +54,7 @@ func (t *Transform) Loss(readings []float64, inputs [][]float64) float64 {
 		}
 	}
 	n := float64(len(readings))
-	return math.Sqrt(crps / n * math.Sqrt(squares/n+summed*bias*bias/(n*n)))
+	return crps / n, math.Sqrt(squares/n + summed*bias*bias/(n*n))
 }
 
 // nodes are standard normal values, evenly spaced, which stand for a whole distribution.

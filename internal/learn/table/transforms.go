@@ -55,7 +55,7 @@ func (p Learner) chooseTransforms() {
 	c, each, pooled := p.newChooser(), map[int]losses{}, map[kind]losses{}
 	kindOf := func(v int) kind { return kind{c.candidates[v][0].Low.Flat, c.candidates[v][0].HasPiles()} }
 	for v := range c.candidates {
-		own, sums, loss := losses{}, pooled[kindOf(v)], c.loss(v)
+		own, sums, loss := losses{}, pooled[kindOf(v)], c.loss(v, (*transform.Transform).Loss)
 		for k := 0; loss != nil && k < len(own); k++ {
 			own[k] = loss(func(int) int { return k })
 			sums[k] += own[k] / own[0]
@@ -73,11 +73,9 @@ func (p Learner) chooseTransforms() {
 		}
 		chosen[v] = transform.Choose(own, transform.Choose(pooled[kindOf(v)], usual))
 	}
+	c.straighten(chosen)
 	for v := range each {
 		t := c.candidates[v][chosen[v]]
-		if chosen[v] > 0 && !t.Low.Flat && !t.High.Flat && !c.gainsAlone(v, chosen) {
-			t = c.candidates[v][0]
-		}
 		p.SetTransform(v, t)
 		if t.HasPiles() && !t.High.Flat && p.hasShortTail(v) {
 			p.SetTransform(v, t.WithShortTail())
@@ -97,19 +95,42 @@ func (p Learner) hasShortTail(v int) bool {
 	return expected > max(leastCount, leastShare*float64(len(c.regression.Inputs)))
 }
 
-// gainsAlone reports whether a column is better filled with its chosen transform than with none, while the
-// others keep theirs. A normal column may have gained only because its skewed companions were bent.
-func (c *chooser) gainsAlone(v int, chosen []int) bool {
-	// Some of a small gain is that of a spread that follows the level, which the volatility gives anyway.
-	const clearGain = 3 * transform.Worthwhile
-	loss := c.loss(v)
-	with, without := loss(func(column int) int { return chosen[column] }), loss(func(column int) int {
-		if column == v {
-			return 0
+// straighten takes the transform from each column without bounds that does not earn it. A second
+// round lets a column follow a companion that lost its transform later in the first.
+func (c *chooser) straighten(chosen []int) {
+	for round, hasChanged := 0, true; round < 2 && hasChanged; round++ {
+		hasChanged = false
+		for v, k := range chosen {
+			if t := c.candidates[v][k]; k > 0 && !t.Low.Flat && !t.High.Flat && !c.earns(v, chosen) {
+				chosen[v], hasChanged = 0, true
+			}
 		}
-		return chosen[column]
-	})
-	return with < (1-clearGain)*without
+	}
+}
+
+// earns reports whether a column's transform gains it more than it costs its closest companion, while
+// all others keep theirs. A normal column may have gained only because its skewed companions were bent.
+func (c *chooser) earns(v int, chosen []int) bool {
+	const clearGain = 3 * transform.Worthwhile
+	// Only the mean's error counts. A spread that follows the level is what the volatility gives anyway.
+	ofTheMean := func(t *transform.Transform, readings []float64, inputs [][]float64) float64 {
+		_, rms := t.Errors(readings, inputs)
+		return rms
+	}
+	without := slices.Clone(chosen)
+	without[v] = 0
+	ratio := func(column int) float64 {
+		loss := c.loss(column, ofTheMean)
+		if loss == nil {
+			return 1
+		}
+		return loss(func(other int) int { return chosen[other] }) / loss(func(other int) int { return without[other] })
+	}
+	own, companions := ratio(v), c.companions(v, c.cases(v, nil))
+	if own < 1-clearGain && len(companions) > 0 {
+		own *= max(ratio(companions[0]), 1)
+	}
+	return own < 1-clearGain
 }
 
 func (p Learner) newChooser() *chooser {
@@ -144,7 +165,7 @@ func (p Learner) newChooser() *chooser {
 
 // loss returns the function that gives a column's loss, given each column's place among the
 // strengths. It returns nil if the column has too few values to tell.
-func (c *chooser) loss(v int) func(strength func(column int) int) float64 {
+func (c *chooser) loss(v int, score func(*transform.Transform, []float64, [][]float64) float64) func(strength func(column int) int) float64 {
 	steps := c.cases(v, nil)
 	if len(steps) < leastCases {
 		return nil
@@ -170,7 +191,7 @@ func (c *chooser) loss(v int) func(strength func(column int) int) float64 {
 					inputs[i] = append(inputs[i], latent(other, k, step), latent(other, k, step-distance)+latent(other, k, step+distance))
 				}
 			}
-			product *= c.candidates[v][k].Loss(readings, inputs)
+			product *= score(&c.candidates[v][k], readings, inputs)
 		}
 		return math.Pow(product, 1/float64(len(distances)))
 	}
@@ -178,7 +199,7 @@ func (c *chooser) loss(v int) func(strength func(column int) int) float64 {
 
 // cases returns some of the steps at which a column and some others have values.
 func (c *chooser) cases(v int, others []int) (steps []int) {
-	const ofAllColumns, least, most = 32_000, 500, 12_000
+	const ofAllColumns, least, most = 20_000, 500, 10_000
 	columns, margin := len(c.Model.Mean), slices.Max(distances[:])
 	for step := margin; step < c.carried.Shape[0]-margin; step++ {
 		isMissing := func(column int) bool { return record.IsGap(c.record.States.Data[step*columns+column]) }
