@@ -66,12 +66,13 @@ func (p Learner) chooseTransforms() {
 	}
 	chosen := make([]int, len(c.candidates))
 	for v, own := range each {
-		// Only the strongest transform is sure to give a pile its true share.
-		usual := 0
+		all := pooled[kindOf(v)]
+		usual := slices.Index(all[:], slices.Min(all[:]))
 		if kindOf(v).hasPiles {
-			usual = len(own) - 1
+			// Only the strongest transform is sure to give a pile its true share.
+			usual = transform.Choose(all, len(all)-1)
 		}
-		chosen[v] = transform.Choose(own, transform.Choose(pooled[kindOf(v)], usual))
+		chosen[v] = transform.Choose(own, usual)
 	}
 	c.straighten(chosen)
 	for v := range each {
