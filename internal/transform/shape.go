@@ -14,6 +14,9 @@ type Limits struct {
 	NonNegative bool
 	// Signed says that it may be negative, so that readings which are not have no floor.
 	Signed bool
+	// Below and Above count the values that lay beyond a detection limit, for each reading. The readings
+	// then end abruptly, where the variable does not.
+	Below, Above float64
 }
 
 // Shape is a variable's distribution, as far as its transforms need it.
@@ -21,7 +24,7 @@ type Shape struct {
 	// values are quantiles, and scores those of a standard normal distribution at the same shares.
 	values, scores []float64
 	low, high      End
-	nonNegative    bool
+	limits         Limits
 	// sample is some of the readings, evenly spaced in rank.
 	sample []float64
 }
@@ -31,15 +34,16 @@ func Survey(readings []float64, limits Limits) Shape {
 	const sampled = 512
 	sorted := slices.Sorted(slices.Values(readings))
 	n := len(sorted)
-	s := Shape{nonNegative: limits.NonNegative && sorted[0] >= 0}
+	limits.NonNegative = limits.NonNegative && sorted[0] >= 0
+	s := Shape{limits: limits}
 	for k, count := 0, min(n, sampled); k < count; k++ {
 		s.sample = append(s.sample, sorted[(2*k+1)*n/(2*count)])
 	}
 	below, above := lowPile(sorted), lowPile(mirrored(sorted))
-	if limits.Signed && sorted[0] >= 0 {
+	if limits.Signed && sorted[0] >= 0 || limits.Below > 0 {
 		below = 0
 	}
-	if n-below-above < leastFree {
+	if n-below-above < leastFree || limits.Above > 0 {
 		above = 0
 	}
 	if below > 0 {
@@ -57,8 +61,18 @@ func Survey(readings []float64, limits Limits) Shape {
 // add appends the knot of a value, below which lies a share of the readings.
 func (s *Shape) add(value, share float64) {
 	if len(s.values) == 0 || float32(value) > float32(s.values[len(s.values)-1]) {
-		s.values, s.scores = append(s.values, value), append(s.scores, normalScore(share))
+		s.values, s.scores = append(s.values, value), append(s.scores, s.score(share))
 	}
+}
+
+// score returns the normal score of a value below which lies a share of the readings.
+func (s *Shape) score(share float64) float64 {
+	return normalScore((s.limits.Below + share) / (s.limits.Below + 1 + s.limits.Above))
+}
+
+// share undoes [Shape.score].
+func (s *Shape) share(score float64) float64 {
+	return normalShare(score)*(s.limits.Below+1+s.limits.Above) - s.limits.Below
 }
 
 // addQuantiles appends knots among the sorted readings from up to to, about evenly spaced in their normal scores.
@@ -67,12 +81,12 @@ func (s *Shape) addQuantiles(sorted []float64, from, to int) {
 	const segments, outermost = 14, 3
 	n := float64(len(sorted))
 	spare := min(outermost, float64(to-from)/8) + 0.5
-	first, last := normalScore((float64(from)+spare)/n), normalScore((float64(to)-spare)/n)
+	first, last := s.score((float64(from)+spare)/n), s.score((float64(to)-spare)/n)
 	if from > 0 {
 		first = s.scores[0]
 	}
 	if to < len(sorted) {
-		last = normalScore(float64(to) / n)
+		last = s.score(float64(to) / n)
 	}
 	// Few readings get few segments, whose slopes are then less of an accident.
 	count := min(max(int(math.Sqrt(float64(to-from))/2), 2), segments)
@@ -80,7 +94,7 @@ func (s *Shape) addQuantiles(sorted []float64, from, to int) {
 		if k == 0 && from > 0 || k == count && to < len(sorted) {
 			continue // A pile's corner is that knot.
 		}
-		rank := int(n * normalShare(first+(last-first)*float64(k)/float64(count)))
+		rank := int(n * s.share(first+(last-first)*float64(k)/float64(count)))
 		value := sorted[min(max(rank, from), to-1)]
 		// Equal readings stand at the middle of their ranks.
 		s.add(value, float64(sort.SearchFloat64s(sorted, value)+upTo(sorted, value))/(2*n))
@@ -103,7 +117,7 @@ func (s Shape) Transform(strength float64) Transform {
 	if strength == 0 || len(s.values) < 2 {
 		return s.straight()
 	}
-	if s.nonNegative && !t.Low.Flat {
+	if s.limits.NonNegative && !t.Low.Flat {
 		if t.Values[0] > 0 {
 			t.Latent, t.Values = slices.Insert(t.Latent, 0, t.Invert(0)), slices.Insert(t.Values, 0, 0)
 		}
@@ -129,7 +143,7 @@ func (s Shape) Transform(strength float64) Transform {
 func (s Shape) straight() Transform {
 	t := Transform{Low: s.low, High: s.high}
 	least, most := s.values[0], s.values[len(s.values)-1]
-	if s.nonNegative && !t.Low.Flat {
+	if s.limits.NonNegative && !t.Low.Flat {
 		t.Low.Flat, least = true, 0
 	}
 	if !t.Low.Flat && !t.High.Flat {

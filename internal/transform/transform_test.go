@@ -31,6 +31,15 @@ func TestStrengthsOfALogNormalVariableAreItsPowers(t *testing.T) {
 	}
 }
 
+func TestADetectionLimitDoesNotBendANormalVariable(t *testing.T) {
+	all := draw(20_000, func(z float64, _ *rand.Rand) float64 { return z })
+	read := slices.DeleteFunc(slices.Clone(all), func(z float64) bool { return z < -0.5 })
+	tr := Survey(read, Limits{Below: float64(len(all))/float64(len(read)) - 1}).Transform(1)
+	if ratio := (tr.Invert(-0.5) - tr.Invert(-1.5)) / (tr.Invert(1) - tr.Invert(0)); math.Abs(ratio-1) > 0.15 {
+		t.Errorf("a unit below the limit is %.2f latent ones", ratio)
+	}
+}
+
 func TestPilesAreFound(t *testing.T) {
 	for name, c := range map[string]struct {
 		of           func(z float64, random *rand.Rand) float64

@@ -52,8 +52,18 @@ func (p *Plan) chooseLinks(c Census, signed []string) error {
 
 // Shape returns the distribution of a variable's values.
 func (p *Plan) Shape(v int) transform.Shape {
-	isSigned := p.Census.negative[v]
-	return transform.Survey(p.Census.samples[v], transform.Limits{NonNegative: !isSigned, Signed: isSigned})
+	limits := transform.Limits{NonNegative: !p.Census.negative[v], Signed: p.Census.negative[v]}
+	cells, each := p.Model.Layout.Cells(), 1/float64(p.Census.Counts[v])
+	for _, run := range p.Censored {
+		for _, c := range run {
+			if c.Place/cells == v && c.Above {
+				limits.Above += each
+			} else if c.Place/cells == v {
+				limits.Below += each
+			}
+		}
+	}
+	return transform.Survey(p.Census.samples[v], limits)
 }
 
 // SetTransform sets a variable's transform, with the Mean and Std that follow. It returns a sample of its latent values.
