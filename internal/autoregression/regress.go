@@ -192,7 +192,11 @@ func (r *regression) score(total moments, parts [folds]moments, ridge float64) (
 	return best, lowest
 }
 
-// filter returns the fitted filter, and ln det Q.
+// negligibleError is the deviation below which a better prediction is worth nothing. A column without
+// noise would otherwise ask for the longest reach, in which all others fit their noise.
+const negligibleError = 0.003
+
+// filter returns the fitted filter, and ln det Q with a negligible error added to each variable's.
 func (r *regression) filter(m moments, s shrinkage) (*filter, float64, error) {
 	weights, ok := r.fit(m, s.ridge)
 	if !ok {
@@ -208,7 +212,11 @@ func (r *regression) filter(m moments, s shrinkage) (*filter, float64, error) {
 	_ = inverse.InverseTri(&root)
 	f := &filter{ladder: r.ladder, weights: &mat.Dense{}}
 	f.weights.Mul(&inverse, weights)
-	return f, q.LogDet(), nil
+	logDet := 0.0
+	for i := range r.variables {
+		logDet += math.Log(root.At(i, i)*root.At(i, i) + negligibleError*negligibleError)
+	}
+	return f, logDet, nil
 }
 
 // stabilise damps weights whose forecasts would grow without bound, as those of a
