@@ -1,6 +1,7 @@
 package gaps
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,9 @@ func NewDrawer(d posterior.Drawer, m *model.Model, s posterior.Settings) (Drawer
 
 // Cell is a step and a place in a flat state.
 type Cell struct{ Step, Place int }
+
+// Compare orders cells by step, and then by place.
+func (c Cell) Compare(other Cell) int { return cmp.Or(c.Step-other.Step, c.Place-other.Place) }
 
 // Ensemble is the draws of some cells, in the units of the measurements.
 type Ensemble struct {

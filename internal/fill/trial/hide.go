@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -98,7 +97,7 @@ func (d *designer) lay(s Stretch, share float64) (cells []gaps.Cell) {
 			at += length + pause
 		}
 	}
-	slices.SortFunc(cells, func(a, b gaps.Cell) int { return cmp.Or(a.Step-b.Step, a.Place-b.Place) })
+	slices.SortFunc(cells, gaps.Cell.Compare)
 	return cells
 }
 

@@ -63,6 +63,7 @@ func (t *Test) Work(d gaps.Drawer) (steps float64) {
 // that would end after it. It returns the steps that the drawer went through.
 func (t *Test) Run(ctx context.Context, method evidence.Method, fold int, d gaps.Drawer, deadline time.Time) (steps float64, err error) {
 	trials, progress, began := t.trialsOf(method, fold), d.Progress, time.Now()
+	drawn := make([]gaps.Ensemble, len(trials))
 	delete(t.results, evidence.Network)
 	for i, one := range trials {
 		if i > 0 && !deadline.IsZero() && time.Since(began)/time.Duration(i) > time.Until(deadline) {
@@ -71,15 +72,45 @@ func (t *Test) Run(ctx context.Context, method evidence.Method, fold int, d gaps
 		if progress != nil {
 			d.Progress = func(done float64) { progress((float64(i) + done) / float64(len(trials))) }
 		}
-		hidden := t.Folds[one.fold][one.Record]
-		drawn, err := d.Draw(ctx, hidden, one.cells)
-		if err != nil {
-			return 0, err
+		if drawn[i].Size() == 0 {
+			work, err := t.drawWithNeighbours(ctx, d, trials[i:], drawn[i:])
+			if err != nil {
+				return 0, err
+			}
+			steps += work
 		}
-		t.score(one, drawn, method)
-		steps += d.Work(hidden, one.cells)
+		t.score(one, drawn[i], method)
+		drawn[i] = gaps.Ensemble{}
 	}
 	return steps, nil
+}
+
+// drawWithNeighbours draws the first of some trials and, in a table, those that lie within its margin, since
+// a model with a long memory would otherwise solve for the same steps again and again. It returns the steps gone through.
+func (t *Test) drawWithNeighbours(ctx context.Context, d gaps.Drawer, trials []trial, drawn []gaps.Ensemble) (steps float64, err error) {
+	_, margin := d.Reach()
+	first, hidden := trials[0], t.Folds[trials[0].fold][trials[0].Record]
+	var chosen []int
+	var cells []gaps.Cell
+	for i, one := range trials {
+		isNear := hidden.Kinds.Layout.Cells() == 1 && one.To > first.From-margin && one.From < first.To+margin
+		if i == 0 || isNear && drawn[i].Size() == 0 && one.fold == first.fold && one.Record == first.Record {
+			chosen, cells = append(chosen, i), append(cells, one.cells...)
+		}
+	}
+	slices.SortFunc(cells, gaps.Cell.Compare)
+	all, err := d.Draw(ctx, hidden, cells)
+	if err != nil {
+		return 0, err
+	}
+	for _, i := range chosen {
+		drawn[i] = gaps.NewEnsemble(len(trials[i].cells), all.Size())
+		for j, c := range trials[i].cells {
+			k, _ := slices.BinarySearchFunc(cells, c, gaps.Cell.Compare)
+			copy(drawn[i].Members(j), all.Members(k))
+		}
+	}
+	return d.Work(hidden, cells), nil
 }
 
 // Probe has a drawer fill one trial, unscored, and returns the steps that it went through.
