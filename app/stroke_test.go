@@ -98,7 +98,8 @@ func TestARestRefinesAndTheStrokeIsOneEdit(t *testing.T) {
 }
 
 func TestAUsersGridFollowsAStrokeAndGivesOneEnsembleOnEveryDevice(t *testing.T) {
-	m := modeltest.RandomField(state.Layout{Variables: []string{"t"}, Grid: []int{12, 10}, Periodic: []bool{false, false}}, [3]int{4, 12, 10})
+	m := modeltest.RandomField(state.Layout{Variables: []string{"t"}, Grid: []int{12, 10}, Periodic: []bool{false, false}}, [3]int{8, 12, 10})
+	modeltest.WithoutInputs(m)
 	modeltest.Stir(m)
 	var file bytes.Buffer
 	if err := m.Encode(&file); err != nil {
@@ -111,6 +112,9 @@ func TestAUsersGridFollowsAStrokeAndGivesOneEnsembleOnEveryDevice(t *testing.T) 
 		v.drop("grid.safetensors", file.String())
 		v.finish()
 		before := look(v, func(a *app) []float32 { return a.ensemble })
+		if v.scene().Model != m.Name || len(before) != 3*4*12*10 {
+			t.Fatalf("the page shows %d values of %+v", len(before), v.scene())
+		}
 		v.point(dom.Press, sketch.Spot{X: 5, Y: 5})
 		if after, _ := v.drafted(); distance(after, before) == 0 {
 			t.Error("the stroke moved nothing")

@@ -52,3 +52,12 @@ func Stir(m *model.Model) {
 		m.Tensors["out.weight"].Data[i] = float32(0.02 * random.NormFloat64())
 	}
 }
+
+// WithoutInputs takes the known input from a [RandomField], which then needs no calendar.
+func WithoutInputs(m *model.Model) {
+	for _, name := range []string{model.TrendTensor, "field.gain"} {
+		m.Tensors[name] = m.Tensors[name].Range(0, 1)
+	}
+	m.Context = 0
+	m.Initialise(rand.New(rand.NewPCG(1, 1)))
+}
