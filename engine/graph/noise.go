@@ -43,7 +43,38 @@ func Normal(key [KeySize]float32, pair int) (even, odd float32) {
 	y += z * x
 	// 23 bits and a half are exact in float32 and never 0 or 1.
 	u, v := (float64(x>>9)+0.5)/(1<<23), (float64(y>>9)+0.5)/(1<<23)
-	radius := math.Sqrt(-2 * math.Log(u))
-	sin, cos := math.Sincos(math.Pi * (2*v - 1))
+	radius := math.Sqrt(-2 * logarithm(u))
+	sin, cos := turn(v)
 	return float32(radius * cos), float32(radius * sin)
+}
+
+// anchors is the number of even steps at whose middles the logarithm and the sine are tabled.
+// From there a few terms of a series are far more exact than float32, and quicker than package math.
+const anchors = 256
+
+var anchor = func() (table [anchors]struct{ inverse, log, sin, cos float64 }) {
+	for i := range table {
+		middle := (float64(i) + 0.5) / anchors
+		table[i].inverse, table[i].log = 1/(1+middle), math.Log1p(middle)
+		table[i].sin, table[i].cos = math.Sincos(math.Pi * (2*middle - 1))
+	}
+	return table
+}()
+
+// logarithm returns ln u, for a positive u that is not subnormal.
+func logarithm(u float64) float64 {
+	const fractionBits, bias = 52, 1023
+	bits := math.Float64bits(u)
+	fraction := bits & (1<<fractionBits - 1)
+	a := &anchor[fraction/(1<<fractionBits/anchors)]
+	r := math.Float64frombits(fraction|bias<<fractionBits)*a.inverse - 1
+	return float64(int(bits>>fractionBits)-bias)*math.Ln2 + a.log + r*(1+r*(-1.0/2+r*(1.0/3+r*(-1.0/4+r*(1.0/5)))))
+}
+
+// turn returns the sine and cosine of π (2v - 1), for v from 0 up to 1.
+func turn(v float64) (sin, cos float64) {
+	i := int(v * anchors)
+	a, d := &anchor[i], 2*math.Pi*(v-(float64(i)+0.5)/anchors)
+	s, c := d*(1-d*d*(1.0/6)), 1-d*d*(1.0/2-d*d*(1.0/24))
+	return a.sin*c + a.cos*s, a.cos*c - a.sin*s
 }
