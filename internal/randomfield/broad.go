@@ -18,7 +18,7 @@ import (
 // The broad part is drawn once for the whole grid, given the readings' means over coarse
 // cells. A tile starts from that, plus a draw of the fine part, where it would start from a
 // draw of the prior. It then only corrects what they leave of its readings, which is little
-// and local.
+// and local. In a rough field it leaves the longest waves alone, which the coarse cells know better.
 
 // Broad is some draws of the broad part, over some steps of the whole grid.
 type Broad struct {
@@ -42,6 +42,9 @@ func (g *Gaussian) DrawBroad(ctx context.Context, on graph.Executor, whole Box, 
 	if err != nil {
 		return nil, err
 	}
+	if p.whitener != nil {
+		p.loosen() // The tiles will meet the readings.
+	}
 	// The coarse cells' noise must not be that of the cells with the same numbers.
 	const apart = 0x6a09e667f3bcc908
 	own := make([]Draw, len(draws))
@@ -62,7 +65,7 @@ func (g *Gaussian) DrawBroad(ctx context.Context, on graph.Executor, whole Box, 
 
 // Condition prepares the posterior of the whole field in a tile, for the draws that b has.
 func (b *Broad) Condition(ctx context.Context, on graph.Executor, box Box, r *Readings) (*Posterior, error) {
-	p, err := b.gaussian.Condition(ctx, on, box, r)
+	p, err := b.gaussian.corrector.Condition(ctx, on, box, r)
 	if err == nil {
 		p.broad, p.unseen = b, b.gaussian.fine.within(box)
 	}

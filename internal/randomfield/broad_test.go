@@ -11,11 +11,12 @@ import (
 )
 
 // longRanged returns a Gaussian whose correlations reach much further than tiles overlap.
-func longRanged(g Grid) *Gaussian {
+// Its power falls as the wavenumber to an exponent.
+func longRanged(g Grid, exponent float64) *Gaussian {
 	spectrum, k := tensor.Zeros(g.SpectrumShape()...), g.knots()
 	for i := range k[0].count * k[1].count * k[2].count {
 		kx, ky := 2*math.Pi*k[1].frequency(i/k[2].count%k[1].count), 2*math.Pi*k[2].frequency(i%k[2].count)
-		spectrum.Data[i] = float32(math.Log(0.05 / (0.002 + kx*kx + ky*ky)))
+		spectrum.Data[i] = float32(math.Log(0.05) - exponent/4*math.Log(0.002+kx*kx+ky*ky))
 	}
 	return &Gaussian{Grid: g, Scale: tensor.Of(slices.Repeat([]float32{1}, g.Size()), 1, g.X, g.Y), Spectrum: spectrum, Overall: spectrum}
 }
@@ -52,8 +53,13 @@ func drawInTiles(t *testing.T, g *Gaussian, b Block, draws []Draw, isBroad bool)
 // Under a cloud that is wider than a tile, tiles give the mean and the errors of one solve for
 // the whole grid, and the errors change no faster where tiles join.
 func TestAWideCloudLeavesNoSeam(t *testing.T) {
+	t.Run("smooth", func(t *testing.T) { checkWideCloud(t, 4) })
+	t.Run("rough", func(t *testing.T) { checkWideCloud(t, 2.5) })
+}
+
+func checkWideCloud(t *testing.T, exponent float64) {
 	const nx, ny, from, to, members = 144, 40, 36, 108, 120
-	whole, tiled := longRanged(Grid{Variables: 1, X: nx, Y: ny, Tile: [3]int{2, nx, ny}}), longRanged(Grid{Variables: 1, X: nx, Y: ny, Tile: [3]int{2, 64, ny}})
+	whole, tiled := longRanged(Grid{Variables: 1, X: nx, Y: ny, Tile: [3]int{2, nx, ny}}, exponent), longRanged(Grid{Variables: 1, X: nx, Y: ny, Tile: [3]int{2, 64, ny}}, exponent)
 	tiled.Coarse = whole.coarseSpectrum(whole.CoarseGrid(), whole.Spectrum)
 	b := Block{Values: tensor.Zeros(1, nx*ny), Measured: make([]bool, nx*ny)}
 	b.Values = drawInTiles(t, whole, b, []Draw{{Sample, 9, 0}}, false)

@@ -24,6 +24,8 @@ func (g Grid) CoarseGrid() Grid {
 func (g *Gaussian) splitScales() {
 	// Coarse cells resolve waves up to this many times the cutoff, where ρ is 4%.
 	const resolved = 2
+	// In a rough field, a tile corrects waves up to this many times longer than the fine part's.
+	const longer = 3
 	c := g.CoarseGrid()
 	means := g.coarsening(c)
 	g.coarse = &Gaussian{
@@ -41,7 +43,27 @@ func (g *Gaussian) splitScales() {
 		g.coarse.Patterns = &patterns
 	}
 	g.fine = &Gaussian{Grid: g.Grid, Scale: g.Scale, Spectrum: g.Spectrum, cutoff: math.Pi / float64(g.coarseWidth()) / resolved}
-	g.unresolved = g.variancesWithin(c)
+	g.unresolved, g.corrector = g.variancesWithin(g.cellsEach(c)), g
+	if g.isRough() {
+		g.corrector = &Gaussian{
+			Grid: g.Grid, Scale: g.Scale, Spectrum: g.Spectrum, Overall: g.Overall, Patterns: g.Patterns, Nugget: g.Nugget, Volatility: g.Volatility,
+			cutoff: g.fine.cutoff / longer,
+		}
+	}
+}
+
+// isRough reports whether no variable has slopes that carry far into a gap. Where one has, the
+// pixels at the gap's edge tell of long waves too.
+func (g *Gaussian) isRough() bool {
+	// From squares of 2 cells a side to those of 4, the variance within them grows fivefold on a plane.
+	const steepestGrowth = 3
+	narrow := g.variancesWithin([2]float64{2, 2})
+	for v, wide := range g.variancesWithin([2]float64{4, 4}) {
+		if wide > steepestGrowth*narrow[v] {
+			return false
+		}
+	}
+	return true
 }
 
 // cellsEach returns the width of a coarser grid's cells along x and y. Around a periodic axis it need not be whole.
@@ -130,9 +152,9 @@ func (g Grid) coarseSpectrum(c Grid, spectrum tensor.Dense) tensor.Dense {
 	return out
 }
 
-// variancesWithin returns each variable's variance about its mean over a coarser grid's cell.
-func (g *Gaussian) variancesWithin(c Grid) []float32 {
-	t, each := g.torus(g.Tile), g.cellsEach(c)
+// variancesWithin returns each variable's variance about its mean over rectangles with the given sides.
+func (g *Gaussian) variancesWithin(each [2]float64) []float32 {
+	t := g.torus(g.Tile)
 	// A mean over a cell smooths much as a bell of the same variance does.
 	lost := t.overWavenumbers([2]float64{1, 1}, func(kx, ky float64) float64 {
 		return -math.Expm1(-(kx*kx*(each[0]*each[0]-1) + ky*ky*(each[1]*each[1]-1)) / 12)

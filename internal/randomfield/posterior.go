@@ -20,7 +20,7 @@ const (
 	// roughness multiplies both for a rough solve.
 	roughness = 60
 	// fewReadings are so cheap that their deviations are solved for as exactly as the mean.
-	fewReadings = 100
+	fewReadings = 25
 	// mostIterations ends a solve, which fails unless it is within lastResort times its tolerances.
 	mostIterations, lastResort = 1000, 100
 	// batchValues bounds the values of the boxes that are solved together.
@@ -79,8 +79,8 @@ type Posterior struct {
 	local, seen, unseen local
 	on                  graph.Executor
 	readings            *Readings
-	// isExact says that no reading has more than the least noise.
-	isExact bool
+	// looseness is 0, or the multiple of the tolerances at which a deviation will do.
+	looseness float32
 	// whitener is sparse, and its square is nearly the inverse of A C Aᵀ + R.
 	whitener *tensor.Sparse
 	// iterations is the most that a solve has taken.
@@ -100,25 +100,40 @@ func (g *Gaussian) Condition(ctx context.Context, on graph.Executor, b Box, r *R
 		return nil, err
 	}
 	p.readings = table.thinned(g, b, r)
-	p.isExact = slices.Max(r.Std) <= LeastNoise
 	p.seen = p.local.seenThrough(slices.Min(p.readings.Std))
 	p.whitener, err = table.whitener(ctx, g, b, p.readings)
+	if err == nil && slices.Max(r.Std) <= LeastNoise {
+		p.loosen()
+	}
 	return p, err
 }
 
-// slack returns the multiple of the tolerances that an iteration accepts for a draw. Among
-// exact readings only the gaps matter, and there a rough solve's error is lost in the
-// deviation itself. A solve that drags on settles for a little less.
+// slack returns the multiple of the tolerances that an iteration accepts for a draw. A solve
+// that drags on settles for a little less.
 func (p *Posterior) slack(d Draw, iteration int) float32 {
 	const patience, doubling, mostEasing = 40, 10, 3
-	easing := float32(min(math.Exp2(float64(max(iteration-patience, 0))/doubling), mostEasing))
-	switch {
-	case p.Rough:
-		return easing * roughness
-	case d.Kind == Deviation && p.isExact:
-		return easing * min(max(float32(len(p.readings.Value))/fewReadings, 1), roughness)
+	// A mean's error adds to the fill's, where a deviation's is lost in the deviation itself.
+	const stricterMean = 50
+	slack := p.looseness
+	if d.Kind != Deviation {
+		slack /= stricterMean
 	}
-	return easing
+	if p.Rough {
+		slack = roughness
+	}
+	return max(slack, 1) * float32(min(math.Exp2(float64(max(iteration-patience, 0))/doubling), mostEasing))
+}
+
+// loosen lets the solves end early, where only the gaps matter. What is left of a reading
+// must still be small beside what its neighbours cannot tell of it, which is little in a smooth field.
+func (p *Posterior) loosen() {
+	const leftShare = 0.04
+	n, precision := len(p.readings.Value), 0.0
+	for i, std := range p.readings.Std {
+		own := float64(p.whitener.Row(i)[0].Weight * std)
+		precision += own * own / float64(n)
+	}
+	p.looseness = float32(min(float64(n)/fewReadings, max(leftShare/noiseTolerance/precision, roughness), leftShare/whitenedTolerance))
 }
 
 // work returns what so many draws have cost, in units of two draws of one value in 15 iterations.
@@ -131,8 +146,8 @@ func (p *Posterior) work(draws int) int {
 type Solution struct {
 	// Field has the box's values.
 	Field []float32
-	// weights is the α of which Field is u + C Aᵀ α.
-	weights []float32
+	// weights is the α of which Field is u + C Aᵀ α, and misfit is (A C Aᵀ + R) α.
+	weights, misfit []float32
 }
 
 // Solve computes some draws, and hands each to use in turn. A draw does not depend on

@@ -64,7 +64,8 @@ type Gaussian struct {
 	cutoff float64
 	split  sync.Once
 	// coarse and fine are what a grid of several tiles is split into.
-	coarse, fine *Gaussian
+	// The corrector is what its tiles solve with.
+	coarse, fine, corrector *Gaussian
 	// unresolved is each variable's variance within a coarse cell.
 	unresolved []float32
 

@@ -58,8 +58,8 @@ func (s *solver) solve(ctx context.Context, draws []Draw) ([]Solution, error) {
 	n := len(s.readings.Value)
 	solved, misfits := make([]Solution, len(draws)), make([]float32, s.batch*n)
 	for i, d := range draws {
-		solved[i].Field = fields.At(i).Data
-		s.misfit(misfits[i*n:][:n], solved[i].Field, d)
+		solved[i] = Solution{Field: fields.At(i).Data, misfit: misfits[i*n:][:n]}
+		s.misfit(solved[i].misfit, solved[i].Field, d)
 	}
 	if n == 0 {
 		return solved, nil
@@ -131,7 +131,12 @@ func (s *solver) compilePrior() (err error) {
 
 // conjugateGradients returns (A C Aᵀ + R)⁻¹ times each misfit.
 func (s *solver) conjugateGradients(ctx context.Context, draws []Draw, misfits []float32) ([]float32, error) {
-	const checkEvery = 2 // Reading from a GPU is slow.
+	// Reading from a GPU takes as long as an iteration on few values.
+	const fewValues = 1 << 16
+	checkEvery := 1
+	if s.batch*s.grid.Values(s.local.box) < fewValues {
+		checkEvery = 2
+	}
 	if err := s.compileIteration(); err != nil {
 		return nil, err
 	}

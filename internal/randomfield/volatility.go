@@ -78,7 +78,7 @@ func (p *Posterior) valueOf(variable, i int) int {
 func (p *Posterior) eachSign(mean Solution, use func(variable, sign int, values []float32)) {
 	size := p.local.box.Size
 	cells, wraps := size[1]*size[2], p.grid.Wraps(size)
-	for v, seen := range p.innovations() {
+	for v, seen := range p.innovations(mean.misfit) {
 		values := make([]float32, size[0]*cells)
 		give := func(sign int, at func(i int) float32) {
 			for i := range values {
@@ -124,7 +124,7 @@ func (p *Posterior) eachSign(mean Solution, use func(variable, sign int, values 
 
 // innovations returns each variable's squared innovations, as [step, x, y]. The share that is
 // due to the readings' noise is taken off, and one that is mostly noise does not count.
-func (p *Posterior) innovations() []squares {
+func (p *Posterior) innovations(misfit []float32) []squares {
 	r, size := p.readings, p.local.box.Size
 	all := make([]squares, p.grid.Variables)
 	for v := range all {
@@ -134,7 +134,7 @@ func (p *Posterior) innovations() []squares {
 		innovation, signal := float32(0), float32(1)
 		for _, e := range p.whitener.Row(i) {
 			noise := e.Weight * r.Std[e.Column]
-			innovation, signal = innovation+e.Weight*r.Value[e.Column], signal-noise*noise
+			innovation, signal = innovation+e.Weight*misfit[e.Column], signal-noise*noise
 		}
 		if signal > 0.5 {
 			step, v, x, y := p.grid.locate(p.local.box, int(r.Operator.Row(i)[0].Column))

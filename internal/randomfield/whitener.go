@@ -9,15 +9,17 @@ import (
 	"sda/engine/tensor"
 )
 
-// The preconditioner is Vecchia's approximation. The readings are put in a random
-// order, and each is predicted from the nearest of those before it. What the
+// The preconditioner is Vecchia's approximation. The readings are put in an order from
+// coarse to fine, and each is predicted from the nearest of those before it. What the
 // predictions leave, over its deviation, is nearly white. Early readings lie far apart
 // and late ones close together, so this holds at all scales and for any shape of gap.
 // It decides only how many iterations a solve takes, and not the result.
 const (
 	ownNeighbours   = 18
 	crossNeighbours = 8
-	mostNeighbours  = ownNeighbours + crossNeighbours
+	// The first readings carry the large scales, which converge last, and so get more.
+	earlyNeighbours, earlyOneIn = 36, 8
+	mostNeighbours              = earlyNeighbours + crossNeighbours
 	// mostTerms is how many of a reading's entries stand for it.
 	mostTerms = 4
 )
@@ -55,14 +57,18 @@ type vecchia struct {
 func (l *lagTable) whitener(ctx context.Context, g *Gaussian, b Box, r *Readings) (*tensor.Sparse, error) {
 	v := l.newVecchia(g, b, r)
 	w := tensor.NewSparse(len(v.sites))
-	w.Entries = make([]tensor.Entry, 0, len(v.sites)*(1+ownNeighbours+min(g.Variables-1, 1)*crossNeighbours))
+	w.Entries = make([]tensor.Entry, 0, len(v.sites)*(2+ownNeighbours+(earlyNeighbours-ownNeighbours)/earlyOneIn+min(g.Variables-1, 1)*crossNeighbours))
 	group, row := make([]int32, 0, mostNeighbours+1), make([]tensor.Entry, 0, mostNeighbours+1)
 	var factor [mostNeighbours + 1][mostNeighbours + 1]float64
 	for i, s := range v.sites {
 		if i%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		group = v.nearest(group[:0], s, int(s.variable), s.rank, ownNeighbours)
+		count := ownNeighbours
+		if earlyOneIn*int(s.rank) < len(v.order[s.variable]) {
+			count = earlyNeighbours
+		}
+		group = v.nearest(group[:0], s, int(s.variable), s.rank, count)
 		if s.variable > 0 {
 			group = v.nearest(group, s, int(s.variable)-1, int32(len(v.order[s.variable-1])), crossNeighbours)
 		}
@@ -104,6 +110,7 @@ func (l *lagTable) newVecchia(g *Gaussian, b Box, r *Readings) *vecchia {
 	random := rand.New(rand.NewPCG(1, 2))
 	for variable, order := range v.order {
 		random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+		v.spreadOut(order)
 		for rank, i := range order {
 			s := &v.sites[i]
 			at := v.place(variable, int(s.step), int(s.x), int(s.y))
@@ -156,8 +163,8 @@ func (v *vecchia) nearest(group []int32, s site, variable int, limit int32, coun
 
 // nearestOf appends the count candidates that are nearest to s.
 func (v *vecchia) nearestOf(group []int32, s site, candidates []int32, count int) []int32 {
-	var distances [ownNeighbours + 1]float32
-	var best [ownNeighbours + 1]int32
+	var distances [earlyNeighbours + 1]float32
+	var best [earlyNeighbours + 1]int32
 	found := 0
 	for _, i := range candidates {
 		o := v.sites[i]
@@ -236,4 +243,23 @@ func lastInverseRow(row []tensor.Entry, c *[mostNeighbours + 1][mostNeighbours +
 		row = append(row, tensor.Entry{Column: group[i], Weight: float32(weight)})
 	}
 	return row
+}
+
+// spreadOut reorders shuffled readings from coarse to fine: first one from each large square
+// of a step, then one from each smaller square that still has none, and so on.
+func (v *vecchia) spreadOut(order []int32) {
+	placed := 0
+	const widestShift = 5 // Squares have sides of 1<<shift cells.
+	for shift := widestShift; shift > 0; shift-- {
+		nx, ny := v.size[1]>>shift+1, v.size[2]>>shift+1
+		isTaken := make([]bool, v.size[0]*nx*ny)
+		for rank, i := range order {
+			s := v.sites[i]
+			square := (int(s.step)*nx+int(s.x)>>shift)*ny + int(s.y)>>shift
+			if !isTaken[square] && rank >= placed {
+				order[rank], order[placed], placed = order[placed], i, placed+1
+			}
+			isTaken[square] = true
+		}
+	}
 }

@@ -204,12 +204,19 @@ func (t *Test) InTiles(tiles grid.Tiles) {
 	t.trials = t.trials[:t.within(t.networkSteps)]
 }
 
+// shortGrid is the most steps of a grid that are always drawn whole.
+const shortGrid = 16
+
 // within counts the first trials, of the first model, that take about so many steps.
 func (t *Test) within(steps int) (count int) {
 	for ; count < len(t.trials) && (t.trials[count].fold == 0 || t.isOfOneModel) && steps > 0; count++ {
 		const margins = 2
 		cells := t.trials[count].cells
-		steps -= cells[len(cells)-1].Step + 1 - cells[0].Step + margins
+		taken := cells[len(cells)-1].Step + 1 - cells[0].Step + margins
+		if r := t.records[t.trials[count].Record]; r.Kinds.Layout.Cells() > 1 && r.Steps <= shortGrid {
+			taken = max(taken, r.Steps)
+		}
+		steps -= taken
 	}
 	return count
 }
