@@ -11,7 +11,6 @@ import (
 
 	"sda/engine/observe"
 	"sda/engine/tensor"
-	"sda/internal/data/kind"
 	"sda/internal/data/result"
 )
 
@@ -67,7 +66,7 @@ func (e Ensemble) parameterPanel(p result.Parameter) *plot.Plot {
 	panel.HideY()
 	// A long tail of the prior would leave the rest no room.
 	from, to := p.Prior.Least, p.Prior.Most
-	if inner := kind.Quantile(p.Simulated, 0.99); inner > from && to-inner > (inner-from)/4 {
+	if inner := p.Simulated[len(p.Simulated)-2]; inner > from && to-inner > (inner-from)/4 {
 		to = inner
 	}
 	from, to = min(from, p.Posterior.Least), max(to, p.Posterior.Most)
