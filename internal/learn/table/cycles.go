@@ -44,7 +44,7 @@ func (p Learner) findCycles() (err error) {
 		}
 		room := min(mostWaves-len(cycles)+before, mostWork/steps)
 		for _, wave := range periodogram.Find(p.departures(k*len(m.Mean)/searched, steps), known, room) {
-			frequency, isOwn := toTheCalendar(wave.Frequency/t.Days(), float64(steps)*t.Days())
+			frequency, isOwn := toTheCalendar(wave.Frequency/t.Days(), wave.Amplitude(), float64(steps)*t.Days())
 			cycles = append(cycles, calendar.Cycle{Period: calendar.Found, Harmonic: 1, Days: 1 / frequency})
 			if wave.Amplitude() >= leastNamed && isOwn {
 				named = append(named, spellPeriod(1/frequency))
@@ -96,9 +96,10 @@ func (p Learner) departures(v, steps int) []float64 {
 
 // toTheCalendar takes so many turns a day to be an overtone of the week or the day, if a record of so many days
 // cannot tell them from one. IsOwn is false for those, and for the waves by which the seasons change a daily cycle.
-func toTheCalendar(frequency, days float64) (_ float64, isOwn bool) {
-	// A fitted frequency is good to a share of a turn over the record.
-	const tolerance, mostSeasons = 0.1, 4.5
+func toTheCalendar(frequency, amplitude, days float64) (_ float64, isOwn bool) {
+	// A fitted frequency is good to a share of a turn over the record, which is smaller for a stronger wave.
+	const ofAWeakWave, ofAUnitWave, mostSeasons = 0.1, 0.01, 4.5
+	tolerance := min(ofAWeakWave, ofAUnitWave/amplitude)
 	if off := math.Remainder(frequency, 1/calendar.Weekly.Days("")); math.Abs(off)*days < tolerance {
 		return frequency - off, frequency > highestOvertone
 	}

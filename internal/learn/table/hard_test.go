@@ -94,6 +94,16 @@ func TestATideIsFoundAndNamed(t *testing.T) {
 	}
 }
 
+func TestAMachinesCycleKeepsItsPeriodInARecordOfHours(t *testing.T) {
+	d := invented(6000, 1, every(1.0/360), func(step int, slow float64, _ *rand.Rand, dst []float32) {
+		dst[0] = float32(math.Sin(2*math.Pi*float64(step)/47.31) + 0.03*slow)
+	})
+	p, members, truth := learnedWithout(t, d, func(step, _ int) bool { return step > 5000 && step < 5900 })
+	if rmse := metric.RMSE(members, truth); rmse > 0.04 || !strings.Contains(strings.Join(p.Notes, "\n"), "7.885 minutes") {
+		t.Errorf("the error is %.3f, where the noise alone gives 0.03; the notes are %q", rmse, p.Notes)
+	}
+}
+
 func TestARiverFollowsTheRainOfMonths(t *testing.T) {
 	var quick, soil float64
 	d := invented(3000, 2, every(24), func(_ int, slow float64, random *rand.Rand, dst []float32) {

@@ -57,7 +57,8 @@ func (x *draws) addDoubt(post *autoregression.Posterior, members [][]float64, no
 // History returns a problem's table with some departures from the trend at its unknowns' flat indices.
 func History(m *model.Model, p posterior.Problem, s correction.Stretch, unknown []int, departures []float64) response.History {
 	variables := len(m.Mean)
-	h := response.History{Known: p.Context, Values: tensor.Of(slices.Clone(p.Values.Data), p.Values.Shape...), Latent: tensor.Zeros(p.Values.Shape...)}
+	known := tensor.Dense{Data: p.Context.Data[:p.Values.Shape[0]*m.Context]}
+	h := response.History{Known: known, Values: tensor.Of(slices.Clone(p.Values.Data), p.Values.Shape...), Latent: tensor.Zeros(p.Values.Shape...)}
 	for i, departure := range s.Values.Data {
 		h.Latent.Data[i] = departure + s.Trend.Data[i]
 	}
