@@ -36,7 +36,7 @@ func writeSample(messages io.Writer, path string) error {
 	case ".csv":
 		sample = invented.Station(61)
 	case ".nc":
-		sample = invented.Sea(16, 48)
+		sample = invented.Sea(16, 32)
 	default:
 		return fmt.Errorf("%s: name it .csv for a table, or .nc for a grid", path)
 	}
