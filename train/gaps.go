@@ -10,6 +10,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
+	"sda/internal/randomfield"
 )
 
 // mostCopied bounds the values of which a completed copy is kept: 1 GiB.
@@ -33,7 +34,7 @@ func complete(ctx context.Context, training, validation *source, random *rand.Ra
 	if all[0].Completed.Data != nil || training.augment != nil || values > mostCopied || !isTable && !slices.ContainsFunc(all, Series.hasGaps) {
 		return nil, nil
 	}
-	filled, gaps := standardise(m, all)
+	filled := standardise(m, all)
 	n := len(training.series)
 	for i := range training.series {
 		training.series[i].Completed = filled[i]
@@ -46,30 +47,36 @@ func complete(ctx context.Context, training, validation *source, random *rand.Ra
 	}
 	training.masked = neverSeen(filled)
 	validation.masked = training.masked
+	nx, ny := m.Layout.Extent()
 	for i := 0; i < len(filled) && ctx.Err() == nil; i++ {
-		inpaint(m.Layout, filled[i], gaps[i], training.masked)
+		smooth(filled[i], nx, ny)
 	}
 	return nil, ctx.Err()
 }
 
+// smooth fills the gaps of standardised fields [step, size] from the cells around them. A
+// state that has no value at all, and a gap without a grid, repeats the step before.
+func smooth(fields tensor.Dense, nx, ny int) {
+	for step := 0; step < fields.Shape[0] && nx*ny > 1; step++ {
+		if field := fields.At(step).Data; slices.ContainsFunc(field, func(v float32) bool { return !isGap(v) }) {
+			randomfield.Inpaint(field, nx, ny)
+		}
+	}
+	carryForward(fields.Data, fields.Shape[1])
+}
+
 func (s Series) hasGaps() bool { return slices.ContainsFunc(s.States.Data, isGap) }
 
-// standardise returns each series as [step, size], and the flat indices of its gaps.
-func standardise(m *model.Model, series []Series) (standardised []tensor.Dense, gaps [][]int) {
+// standardise returns each series as [step, size].
+func standardise(m *model.Model, series []Series) (standardised []tensor.Dense) {
 	for _, s := range series {
 		x := tensor.Zeros(s.length(), m.Layout.Size())
 		for step := range s.length() {
 			m.Standardise(x.At(step).Data, s.States.At(step).Data, s.Context.Data[step*m.Context:(step+1)*m.Context])
 		}
-		var missing []int
-		for i, v := range x.Data {
-			if isGap(v) {
-				missing = append(missing, i)
-			}
-		}
-		standardised, gaps = append(standardised, x), append(gaps, missing)
+		standardised = append(standardised, x)
 	}
-	return standardised, gaps
+	return standardised
 }
 
 // neverSeen marks the places of a state that are always gaps.

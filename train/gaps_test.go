@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"sda/engine/state"
 	"sda/engine/tensor"
 )
 
@@ -26,19 +25,20 @@ func TestGapsDoNotBiasTheCovariance(t *testing.T) {
 	}
 }
 
-// A plane is harmonic, so it is its own continuation under a mask.
-func TestInpaintingContinuesAPlane(t *testing.T) {
-	layout, field, masked := state.Layout{Variables: []string{"a"}, Grid: []int{5, 6}}, tensor.Zeros(1, 30), make([]bool, 30)
-	for i := range field.Data {
-		field.Data[i] = float32(i/6) - 0.5*float32(i%6)
+// The slope is 1 a cell, so a guess within half of that is nearer the truth than the next cell is.
+func TestAGridsGapsContinueTheFieldAroundThem(t *testing.T) {
+	fields := tensor.Zeros(2, 8*8*2)
+	for i := range fields.Data {
+		fields.Data[i] = float32((i / 16 % 8) * (1 - 2*(i%2)))
 	}
-	want, island := slices.Clone(field.Data), []int{8, 13, 14, 15, 20}
-	for _, i := range island {
-		field.Data[i], masked[i] = float32(math.NaN()), true
+	want, nan := slices.Clone(fields.Data), float32(math.NaN())
+	for _, cell := range []int{19, 26, 27, 28, 35} {
+		fields.Data[2*cell], fields.Data[2*cell+3] = nan, nan
 	}
-	inpaint(layout, field, island, masked)
-	if !slices.EqualFunc(field.Data, want, func(a, b float32) bool { return max(a-b, b-a) < 0.01 }) {
-		t.Errorf("got %v", field.Data)
+	copy(fields.At(1).Data, slices.Repeat([]float32{nan}, 128))
+	smooth(fields, 8, 8)
+	if !slices.EqualFunc(fields.Data, want, func(a, b float32) bool { return max(a-b, b-a) < 0.5 }) {
+		t.Errorf("got %v", fields.Data)
 	}
 }
 
