@@ -19,7 +19,7 @@ model-lorenz96: build
 model-predators: build
 	mkdir -p out
 	go run ./cmd/tools/simulators runs predators out/predators.npz
-	bin/sda train --data out/predators.npz --axes trajectory,step --backend $(BACKEND) --seed 1 --out out/predators.safetensors \
+	bin/sda train --data out/predators.npz --axes trajectory,step --backend $(BACKEND) --seed 1 --steps 12000 --out out/predators.safetensors \
 		$(if $(wildcard out/predators.safetensors.checkpoint),--resume)
 	go run ./cmd/tools/ship out/predators.safetensors web/models/predators.safetensors
 

@@ -144,6 +144,14 @@ func TestEveryExampleOfTheFieldsOpens(t *testing.T) {
 	}
 }
 
+func TestThePredatorsOpenOnThePelts(t *testing.T) {
+	v := arrive(t, "model=predators&members=8", noGPU)
+	v.expect("caption", "Hewitt 1921")
+	if doubt := v.text("doubt"); doubt != "" || look(v, func(a *app) int { return len(a.picture.Rows) }) != 42 {
+		t.Errorf("the 42 counts are not all shown, or there is the doubt %q", doubt)
+	}
+}
+
 // stalling is an executor, and its program, that stops for good after some runs.
 type stalling struct {
 	graph.Executor

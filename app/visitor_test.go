@@ -33,7 +33,7 @@ func noGPU(context.Context) (Device, error) { return Device{}, errors.New("no ad
 func arrive(t *testing.T, fragment string, gpu func(context.Context) (Device, error)) *visitor {
 	page := newFakePage(t)
 	var entries []catalog.Entry
-	for _, name := range []string{"lorenz63", "lorenz96", "kolmogorov"} {
+	for _, name := range []string{"lorenz63", "lorenz96", "kolmogorov", "predators"} {
 		page.site[name], _ = web.Model(name)
 		entries = append(entries, catalog.Entry{Name: name, Address: name})
 	}

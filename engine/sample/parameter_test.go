@@ -74,7 +74,10 @@ func TestReadingsOfAVariableLearnedAsALogarithm(t *testing.T) {
 		{Variable: "log(x)", Value: 2, Std: 1}: func(log float64) float64 { return log - 2 },
 		{Variable: "x", Value: 10, Std: 1.2}:   func(log float64) float64 { return (math.Exp(log) - 10) / 1.2 },
 	} {
-		result := draw(t, problemOf(t, withParameter(), 3, row), sample.Settings{Members: 2000})
+		// A second reading is absent, as are those with which the page pads a set.
+		problem := problemOf(t, withParameter(), 3, row, row)
+		problem.Observations.Std[1] = math.Inf(1)
+		result := draw(t, problem, sample.Settings{Members: 2000})
 		var logs []float64
 		for member := range 2000 {
 			logs = append(logs, math.Log(float64(result.Ensemble.At(member).Data[0])))

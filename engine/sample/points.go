@@ -61,7 +61,7 @@ func (p *posterior) point(i int) (column int, value, std float64, ok bool) {
 		return column, math.Exp(log), std, true
 	}
 	column, ok = set.Point(i)
-	if !ok || !isLogarithm(column) {
+	if !ok || !isLogarithm(column) || math.IsInf(set.Std[i], 1) {
 		return column, set.Value[i], set.Std[i], ok
 	}
 	// A Gaussian likelihood of y = exp(w), with a relative noise r, is nearly one of w around log(y) - 3r²/2,

@@ -2,6 +2,7 @@ package runsize
 
 import (
 	"context"
+	"slices"
 
 	"sda/engine/graph"
 	"sda/engine/model"
@@ -69,8 +70,9 @@ func (c counter) Run(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// Read gives ones, since a sampler takes a zero for a runaway where a model learned a logarithm.
 func (counter) Read(_ context.Context, variable *graph.Node) ([]float32, error) {
-	return make([]float32, variable.Size()), nil
+	return slices.Repeat([]float32{1}, variable.Size()), nil
 }
 
 func (counter) Release() {}

@@ -47,6 +47,9 @@ type score struct {
 	isSquare bool
 }
 
+// membersOfARealCase is large, since no other cases average its ensembles' sampling error away.
+const membersOfARealCase = 1024
+
 // score prints a table in Markdown: for each regime a row for each model, and one for the reference.
 func (b bench) score(ctx context.Context, paths []string, out io.Writer) error {
 	header := []string{"Read", "Method", "Passes"}
@@ -57,6 +60,10 @@ func (b bench) score(ctx context.Context, paths []string, out io.Writer) error {
 	for _, r := range b.regimes {
 		if !strings.Contains(r.title, b.only) {
 			continue
+		}
+		b := b
+		if r.isReal {
+			b.members = membersOfARealCase
 		}
 		outcomes, err := b.pose(ctx, r)
 		if err != nil {
