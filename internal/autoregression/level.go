@@ -29,7 +29,7 @@ type wander struct {
 }
 
 // knotsRead is how many knots to either side of a gap tell much of its level.
-const knotsRead = 8
+const knotsRead = 4
 
 // Memory returns how many steps to either side of a gap are worth reading.
 func (p *Process) Memory() int {

@@ -27,7 +27,9 @@ func gappy(steps int) Readings {
 
 // levelCovariance is that of a variable's level at two steps of the record, from its definition.
 func levelCovariance(w *wander, variable, first, second int) (sum float64) {
-	share := func(step, knot int) float64 { return max(1-math.Abs(float64(step)/float64(w.spacing)-float64(knot)), 0) }
+	share := func(step, knot int) float64 {
+		return max(1-math.Abs(float64(step)/float64(w.spacing)-float64(knot)), 0)
+	}
 	for _, a := range []int{first / w.spacing, first/w.spacing + 1} {
 		for _, b := range []int{second / w.spacing, second/w.spacing + 1} {
 			sum += share(first, a) * share(second, b) * math.Pow(w.keeps[variable], math.Abs(float64(a-b)))

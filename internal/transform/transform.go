@@ -122,10 +122,11 @@ func (t *Transform) Side(value float64) Side {
 // those of a meter on standby do, that is their quantile at a share from 0 to 1, which
 // the caller draws. Any other value is left as it is.
 func (t *Transform) Scatter(value, share float64) float64 {
-	side, pile := t.Side(value), t.Low.Pile
-	if side == Exact {
+	pile := t.Low.Pile
+	switch t.Side(value) {
+	case Exact:
 		return value
-	} else if side == Above {
+	case Above:
 		pile = t.High.Pile
 	}
 	return pile[min(int(share*float64(len(pile))), len(pile)-1)]

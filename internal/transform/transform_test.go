@@ -126,7 +126,7 @@ func TestCensoredRegressionFindsTheLineAndItsError(t *testing.T) {
 			r.Inputs, r.Latent, r.Sides = append(r.Inputs, []float64{1, x}), append(r.Latent, latent), append(r.Sides, side)
 		}
 		line := r.Fit()
-		slope, deviation, squares = slope+line.Weights[1]/fits, deviation+line.Deviation/fits, squares+math.Pow(line.Weights[0]+1, 2)
+		slope, deviation, squares = slope+line.Weights[1]/fits, deviation+line.Deviation/fits, squares+(line.Weights[0]+1)*(line.Weights[0]+1)
 		for block := range blocks {
 			claimed += math.Pow(line.Pull(block*n/blocks, (block+1)*n/blocks)[0], 2)
 		}

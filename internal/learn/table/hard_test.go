@@ -109,7 +109,8 @@ func TestARiverFollowsTheRainOfMonths(t *testing.T) {
 	d := invented(3000, 2, every(24), func(_ int, slow float64, random *rand.Rand, dst []float32) {
 		rain := 10 * math.Pow(max(random.NormFloat64()-0.4, 0), 1.6)
 		quick, soil = quick+(rain-quick)/3, soil+(rain-soil)/80
-		dst[0], dst[1] = float32(rain), float32(math.Pow(soil+0.1*quick+0.02*slow, 2))
+		stage := soil + 0.1*quick + 0.02*slow
+		dst[0], dst[1] = float32(rain), float32(stage*stage)
 	})
 	// The rain's own gaps lie within the river's.
 	isHidden := func(step, column int) bool { return step/30%6 == 2 && (column == 1 || step%360 == 75) }

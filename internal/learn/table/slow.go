@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"sda/engine/tensor"
 	"sda/internal/autoregression"
 	"sda/internal/data/record"
 	"sda/internal/data/series"
@@ -53,10 +52,10 @@ func (p Learner) wholeRuns() (runs []posterior.Problem) {
 			run.Censored = append(run.Censored, c)
 		}
 		steps := run.Steps.To + void + piece.Steps.Len()
-		values := append(run.Values.Data, slices.Repeat([]float32{float32(math.NaN())}, void*len(m.Mean))...)
-		known := append(run.Context.Data, p.timelines[origin.Run].From(origin.From+b.From-void).Context(p.Source.Cycles, void).Data...)
-		run.Steps, run.Values = pieces.Range{To: steps}, tensor.Of(append(values, piece.Values.Data...), steps, len(m.Mean))
-		run.Context = tensor.Dense{Shape: []int{steps, m.Context}, Data: append(known, piece.Context.Data...)}
+		voidContext := p.timelines[origin.Run].From(origin.From+b.From-void).Context(p.Source.Cycles, void)
+		run.Values.Data = append(append(run.Values.Data, slices.Repeat([]float32{float32(math.NaN())}, void*len(m.Mean))...), piece.Values.Data...)
+		run.Context.Data = append(append(run.Context.Data, voidContext.Data...), piece.Context.Data...)
+		run.Steps, run.Values.Shape, run.Context.Shape = pieces.Range{To: steps}, []int{steps, len(m.Mean)}, []int{steps, m.Context}
 		last = plan.Stretch{Run: origin.Run, To: origin.From + b.To}
 	}
 	return runs
