@@ -82,7 +82,9 @@ func (m *Model) priors() mixture {
 	p := mixture{tensor.Zeros(n, components), tensor.Zeros(n, components), tensor.Zeros(n, components)}
 	bandwidth := max(math.Pow(float64(m.Simulation.Runs), -0.2), finest)
 	for i, u := range m.Unknowns() {
-		quantile := func(j int) float64 { return (m.Unlink(u.Variable, u.Quantiles[j]) - m.Mean[u.Variable]) / m.Std[u.Variable] }
+		quantile := func(j int) float64 {
+			return (m.Unlink(u.Variable, u.Quantiles[j]) - m.Mean[u.Variable]) / m.Std[u.Variable]
+		}
 		least, most := quantile(0), quantile(len(u.Quantiles)-1)
 		spacing, density := (most-least)/(components-1), make([]float64, components)
 		for k := 1; k < components; k++ {
@@ -126,7 +128,9 @@ func (m *Model) underPriors(mean, deviation *graph.Node) (ownMean, ownDeviation 
 	// Beside the wide component's, no likelihood overflows, and their sum is never zero.
 	likelihood := graph.Div(graph.Exp(graph.Scale(graph.Sub(surprise, graph.Slice(surprise, 2, 0, 1)), -0.5)), graph.Sqrt(total))
 	weights := graph.Mul(graph.Constant(p.weights), likelihood)
-	average := func(n *graph.Node) *graph.Node { return graph.Div(graph.Sum(graph.Mul(weights, n), 2), graph.Sum(weights, 2)) }
+	average := func(n *graph.Node) *graph.Node {
+		return graph.Div(graph.Sum(graph.Mul(weights, n), 2), graph.Sum(weights, 2))
+	}
 
 	// Each component moves y towards its centre.
 	gain := graph.Div(noise, total)

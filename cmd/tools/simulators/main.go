@@ -49,7 +49,7 @@ func run(ctx context.Context, b bench, args []string, out io.Writer) error {
 	b.simulator = all[slices.Index(names, args[1])]
 	switch args[0] {
 	case "runs":
-		return atomicfile.Write(args[2], b.simulator.writeRuns)
+		return atomicfile.Write(args[2], b.writeRuns)
 	case "score":
 		return b.score(ctx, args[2:], out)
 	}

@@ -136,7 +136,8 @@ func (s simulator) smooth(first []float64, c twin, members int, random *rand.Ran
 			}
 			if step == row.Step+span-1 {
 				for i, y := range readings {
-					misfits[i] = math.Pow((y-row.Value)/row.Std, 2)
+					miss := (y - row.Value) / row.Std
+					misfits[i] = miss * miss
 				}
 				readings, rows = make([]float64, count), rows[1:]
 			}

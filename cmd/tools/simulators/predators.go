@@ -138,7 +138,8 @@ func (p point) misfit(c twin) (sum float64) {
 func (p point) surprise() (sum float64) {
 	mean, deviation := priorOfPredators()
 	for i := range p {
-		sum += math.Pow((p[i]-mean[i])/deviation[i], 2)
+		z := (p[i] - mean[i]) / deviation[i]
+		sum += z * z
 	}
 	return sum
 }

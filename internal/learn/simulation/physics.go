@@ -10,7 +10,7 @@ import (
 	"sda/internal/advice"
 )
 
-// NoMirror, as [Physics.Mirror], says that the runs have no mirror image.
+// NoMirror is the [Physics.Mirror] which says that the runs have no mirror image.
 const NoMirror = "none"
 
 // Physics is what a user knows of their equations: all that the built-in systems tell their own models.

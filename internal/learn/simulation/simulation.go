@@ -101,7 +101,7 @@ func (l *Learner) Fit(ctx context.Context) (err error) {
 // CanTrain is always true: without its network, a simulation's model is of no use.
 func (*Learner) CanTrain() bool { return true }
 
-// Train, which follows Fit, trains the network and then tests it.
+// Train follows Fit. It trains the network and then tests it.
 func (l *Learner) Train(ctx context.Context) (err error) {
 	o, lesson := l.options, l.lesson
 	var deadline time.Time
