@@ -134,7 +134,8 @@ func (l *lesson) test(ctx context.Context, o Options, deadline time.Time) (evide
 	// Both costs are in forward passes over one window, of which a step of training makes three for each example.
 	ofACase := float64(len(patterns) * members * m.Sampling.Fast.Levels)
 	trained, usual := 3*float64(m.Training.Steps*m.Training.Batch), 3*work/multiplications(m)
-	affordable := min(max(testingShare*2*trained/ofACase, leastToJudge), testingShare*usual/ofACase)
+	// Enough cases to judge by are worth twice the usual share.
+	affordable := max(min(2*trained, usual)*testingShare/ofACase, min(leastToJudge, 2*usual*testingShare/ofACase))
 	cases := min(max(int(affordable), leastCases), mostCases, max(l.heldOut.apart(m.Window), 1))
 	e := experiment{
 		model: m, settings: sample.Settings{Members: members, Seed: o.Seed},
