@@ -33,7 +33,9 @@ func NewGrid(variables, x, y int, periodic [2]bool, steps int) Grid {
 			g.Tile[1+axis] = ceilDiv(n-shared, tiles) + overlapCells
 		}
 	}
-	g.Tile[0] = min(max(mostValues/(variables*g.Tile[1]*g.Tile[2]), leastSteps), mostSteps, steps+1) &^ 1
+	// A short record needs room beyond its ends, or its torus would tie its last steps to its first.
+	needed := max(steps+1, min(2*steps, leastSteps))
+	g.Tile[0] = min(max(mostValues/(variables*g.Tile[1]*g.Tile[2]), leastSteps), mostSteps, needed) &^ 1
 	return g
 }
 
