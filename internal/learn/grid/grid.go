@@ -23,8 +23,9 @@ import (
 type Learner struct{ *plan.Plan }
 
 const (
-	// stepsForNetwork is the shortest record on which a network is tried unasked.
-	stepsForNetwork = 300
+	// stepsForNetwork is the shortest record on which a network is tried unasked. On daily
+	// pressure it loses after one year and wins after nine.
+	stepsForNetwork = 1000
 	// unplanned stands for the steps of a training that is left out, unless the caller sets them.
 	unplanned = math.MaxInt32
 )
