@@ -205,7 +205,7 @@ func (t *Test) judgeAll(one trial, drawn gaps.Ensemble, outcomes []outcome) resu
 // groupOf numbers a gap, given its middle step, by its block of time. A grid's quarters count apart and,
 // on a record of a few maps, its sixteenths.
 func (t *Test) groupOf(record, step, place int) int32 {
-	const fewMaps, mostParts = 4, 16
+	const fewMaps, mostParts = 16, 16
 	for _, r := range t.records[:record] {
 		step += r.Steps
 	}
