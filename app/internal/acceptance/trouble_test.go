@@ -87,7 +87,7 @@ func TestADamagedLinkIsExplained(t *testing.T) {
 	link := v.fragment()
 	for damaged, message := range map[string]string{
 		link[:len(link)-9]:                                    "damaged",
-		strings.Replace(link, "v=1", "v=2", 1):                "version 2",
+		strings.Replace(link, "v=1", "v=3", 1):                "version 3",
 		strings.Replace(link, "length=33", "length=2", 1):     "past the end",
 		strings.Replace(link, "lorenz63", "%3Cb%3Ex", 1):      `"<b>x"`,
 		strings.Replace(link, "members=2", "members=9999", 1): "at most 1024 members",
