@@ -103,7 +103,7 @@ func (f fields) tell(m *model.Model) {
 
 // The default amount of training is a number of steps, so that a seed gives the same model on any machine.
 const (
-	// work is the multiplications in the forward passes of a whole training: about six minutes of one core.
+	// work is the multiplications in the forward passes of a whole training: about eight minutes of one core.
 	work = 3e12
 	// mostVisits bounds how often training sees each state, since a network learns few runs by heart.
 	mostVisits = 700
