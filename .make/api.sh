@@ -30,13 +30,14 @@ unpack() {
 }
 
 # compare runs apidiff on a module or a package. It exits with 0 whatever it finds, so its output decides.
+# The programs under cmd/tools are the project's own: nobody can import them, and none is shipped.
 compare() {
 	local platform="$1" changes
 	shift
 	local present="$work/present-${platform//\//-}-$(basename "${@: -1}")"
 	[[ -f "$present" ]] || "$apidiff" -w "$present" "$@"
 	(cd "$work/$release" && "$apidiff" -w "$work/api" "$@")
-	changes="$("$apidiff" -incompatible "${@:1:$#-1}" "$work/api" "$present" 2>&1 | { grep -v '^Ignoring internal package' || true; })"
+	changes="$("$apidiff" -incompatible "${@:1:$#-1}" "$work/api" "$present" 2>&1 | { grep -vE '^Ignoring internal package|^- package sda/cmd/tools/[a-z]+: removed$' || true; })"
 	if [[ -n "$changes" ]]; then
 		printf 'Incompatible with release %s (%s):\n%s\n' "$release" "$platform" "$changes" >&2
 		exit 1

@@ -80,7 +80,6 @@ func (r *Result) eachPeriod(ctx context.Context, by string, yield func(period st
 			yield(period, v, counters[v].Finish())
 		}
 	}
-	values := make([]float64, members)
 	for part, steps := range r.parts() {
 		fills, departures, err := r.journal.members(part, 0, members)
 		if err != nil {
@@ -94,21 +93,7 @@ func (r *Result) eachPeriod(ctx context.Context, by string, yield func(period st
 				finish()
 				period = now
 			}
-			for place := range r.written() {
-				counter, area := counters[place/len(areas)], areas[place%len(areas)]
-				if next < len(fills) && fills[next].step == step && fills[next].Place == place {
-					for member := range values {
-						values[member] = r.member(fills[next], departures[member*len(fills)+next])
-					}
-					counter.AddFill(values, area)
-					next++
-				} else if !r.masked[place] {
-					counter.Add(record.At(step*record.Size()+place), area)
-				}
-			}
-			for _, counter := range counters {
-				counter.EndStep()
-			}
+			next = r.count(counters, areas, step, drawnPart{fills: fills, departures: departures}, next)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -116,4 +101,25 @@ func (r *Result) eachPeriod(ctx context.Context, by string, yield func(period st
 	}
 	finish()
 	return nil
+}
+
+// count gives the counters one step, whose fills begin at next among a part's. It returns where they end.
+func (r *Result) count(counters []*totals.Counter, areas []float64, step int, part drawnPart, next int) int {
+	values, fills := make([]float64, r.Report.Members), part.fills
+	for place := range r.written() {
+		counter, area := counters[place/len(areas)], areas[place%len(areas)]
+		if next < len(fills) && fills[next].step == step && fills[next].Place == place {
+			for member := range values {
+				values[member] = r.member(fills[next], part.departures[member*len(fills)+next])
+			}
+			counter.AddFill(values, area)
+			next++
+		} else if !r.masked[place] {
+			counter.Add(r.Record.At(step*r.Record.Size()+place), area)
+		}
+	}
+	for _, counter := range counters {
+		counter.EndStep()
+	}
+	return next
 }

@@ -76,8 +76,8 @@ func (j *Job) verify(ctx context.Context, again bool) error {
 		if prior.IsLogarithm(variable) {
 			tested, trusted = math.Log(tested), math.Log(trusted)
 		}
-		squares += math.Pow((tested-trusted)/prior.Std[variable], 2)
-		size += math.Pow((trusted-prior.Mean[variable])/prior.Std[variable], 2)
+		miss, own := (tested-trusted)/prior.Std[variable], (trusted-prior.Mean[variable])/prior.Std[variable]
+		squares, size = squares+miss*miss, size+own*own
 	}
 	// If the CPU's own step is wild or NaN, the observations are at fault.
 	const wild = 100
