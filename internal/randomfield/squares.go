@@ -28,11 +28,11 @@ func (s squares) ever(cells int) squares {
 	return out
 }
 
-// variances returns the mean squares. Each leans on a wider one as if that were doubt more terms.
-func (s squares) variances(wider []float32, doubt float32) []float32 {
+// variances returns the mean squares. Each leans on a wider one as if that were a few more terms.
+func (s squares) variances(wider []float32) []float32 {
 	out := make([]float32, len(s.sum))
 	for i := range out {
-		out[i] = (s.sum[i] + doubt*wider[i]) / (s.count[i] + doubt)
+		out[i] = (s.sum[i] + doubtedInnovations*wider[i]) / (s.count[i] + doubtedInnovations)
 	}
 	return out
 }

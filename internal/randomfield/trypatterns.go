@@ -11,7 +11,7 @@ import (
 // Patterns that come from few measured steps remember the guesses in those steps' gaps, and
 // then fill them worse than the stationary field alone. Held-out steps cannot show that.
 
-// tryPatterns gives the model k patterns. In a record with gaps it first hides some training
+// tryPatterns gives the model k patterns. In a short record with gaps it first hides some training
 // values from them, and gives the patterns up if they fill those clearly worse.
 func (f *fitter) tryPatterns(ctx context.Context, k, work int) error {
 	const (
@@ -19,15 +19,18 @@ func (f *fitter) tryPatterns(ctx context.Context, k, work int) error {
 		blocksEach, enoughValues = 3, 150_000
 		// Made-up clouds do not show what patterns add between far stations, so a tie keeps them.
 		clearly = 1.03
+		// With so many measured steps for each pattern, no one step is remembered.
+		ampleSteps = 25
 	)
-	all, without := slices.Clip(f.Blocks), f.model
+	isAtRisk := f.gapShare > 0 && float64(f.trainingSteps())*(1-f.gapShare) < float64(ampleSteps*k)
+	all, without := f.Blocks, f.model
 	var truths, tried []Block
-	for i, values := len(f.training)/2%blocksEach, 0; f.gapShare > 0 && i < len(f.training) && values < enoughValues; i += blocksEach {
+	for i, values := len(f.training)/2%blocksEach, 0; isAtRisk && i < len(f.training) && values < enoughValues; i += blocksEach {
 		truth := f.training[i]
 		f.training[i] = f.underClouds(truth)
 		truths, tried, values = append(truths, truth), append(tried, f.training[i]), values+len(truth.Measured)
 	}
-	f.Blocks = append(all, tried...) // The trend is taken from both.
+	f.Blocks = slices.Concat(all, tried) // The trend is taken from both.
 	err := f.addPatterns(ctx, k, work)
 	f.Blocks = all
 	with := f.model

@@ -99,18 +99,18 @@ func (p *Posterior) eachSign(mean Solution, use func(variable, sign int, values 
 
 		ones := slices.Repeat([]float32{1}, len(values))
 		wide, nearby := seen.overCells(size, wraps, regionCells), seen.overCells(size, wraps, nearCells)
-		ofRegion := wide.overSteps(size, latelySteps).variances(ones, doubtedInnovations)
-		ofLately := nearby.overSteps(size, latelySteps).variances(ofRegion, doubtedInnovations)
+		ofRegion := wide.overSteps(size, latelySteps).variances(ones)
+		ofLately := nearby.overSteps(size, latelySteps).variances(ofRegion)
 		ratio(region, ofRegion, ones)
-		ratio(day, wide.variances(ofRegion, doubtedInnovations), ofRegion)
+		ratio(day, wide.variances(ofRegion), ofRegion)
 		ratio(lately, ofLately, ofRegion)
-		ratio(near, nearby.variances(ofLately, doubtedInnovations), ofLately)
+		ratio(near, nearby.variances(ofLately), ofLately)
 
 		ever := seen.ever(cells)
-		ofSea := wide.ever(cells).variances(ones, doubtedInnovations)
-		ofCoast := ever.overCells([3]int{1, size[1], size[2]}, wraps, coastCells).variances(ofSea, doubtedInnovations)
+		ofSea := wide.ever(cells).variances(ones)
+		ofCoast := ever.overCells([3]int{1, size[1], size[2]}, wraps, coastCells).variances(ofSea)
 		ratio(coast, ofCoast, ofSea)
-		ratio(place, ever.variances(ofCoast, doubtedInnovations), ofCoast)
+		ratio(place, ever.variances(ofCoast), ofCoast)
 
 		logScale := make([]float32, cells)
 		for i, scale := range p.local.scales[v*cells:][:cells] {

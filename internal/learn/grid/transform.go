@@ -1,8 +1,7 @@
 package grid
 
 import (
-	"math"
-
+	"sda/engine/tensor"
 	"sda/internal/data/record"
 	"sda/internal/seeded"
 	"sda/internal/transform"
@@ -50,47 +49,48 @@ type neighbourhood [len(rings)][]float64
 // neighbourhoods returns a sample of a variable's values, in order of time, with what was measured around each.
 func (p Learner) neighbourhoods(v int) (readings []float64, neighbours []neighbourhood) {
 	const cases = 12_000
-	layout, random := p.Model.Layout, seeded.New("transform", p.Options.Seed, v)
-	nx, ny := layout.Extent()
-	measured := 0
-	eachMeasured := func(visit func(value float64, at func(lag [3]int) float32)) {
-		for _, s := range p.Series {
-			var step, cell int
-			at := func(lag [3]int) float32 {
-				t, x, y := step+lag[0], cell/ny+lag[1], cell%ny+lag[2]
-				if t < 0 || t >= s.States.Shape[0] || x < 0 || x >= nx || y < 0 || y >= ny {
-					return float32(math.NaN())
-				}
-				return s.States.Data[t*layout.Size()+layout.Index(v, x, y)]
-			}
-			for step = range s.States.Shape[0] {
-				for i, value := range s.States.Data[step*layout.Size()+v*nx*ny:][:nx*ny] {
-					cell = i
-					if !record.IsGap(value) {
-						visit(float64(value), at)
-					}
+	random, measured := seeded.New("transform", p.Options.Seed, v), 0
+	p.eachMeasured(v, func(tensor.Dense, int, int, float32) { measured++ })
+	p.eachMeasured(v, func(states tensor.Dense, step, cell int, value float32) {
+		if random.IntN(measured) >= cases {
+			return
+		}
+		if around := p.around(states, step, v, cell); len(around[0]) > 0 {
+			readings, neighbours = append(readings, float64(value)), append(neighbours, around)
+		}
+	})
+	return readings, neighbours
+}
+
+// eachMeasured visits a variable's measured values, each with the states of its series.
+func (p Learner) eachMeasured(v int, visit func(states tensor.Dense, step, cell int, value float32)) {
+	size, cells := p.Model.Layout.Size(), p.Model.Layout.Cells()
+	for _, s := range p.Series {
+		for step := range s.States.Shape[0] {
+			for cell, value := range s.States.Data[step*size+v*cells:][:cells] {
+				if !record.IsGap(value) {
+					visit(s.States, step, cell, value)
 				}
 			}
 		}
 	}
-	eachMeasured(func(float64, func([3]int) float32) { measured++ })
-	eachMeasured(func(value float64, at func(lag [3]int) float32) {
-		if random.IntN(measured) >= cases {
-			return
-		}
-		var around neighbourhood
-		for k, ring := range rings {
-			for _, lag := range ring {
-				if other := at(lag); !record.IsGap(other) {
-					around[k] = append(around[k], float64(other))
-				}
+}
+
+func (p Learner) around(states tensor.Dense, step, v, cell int) (around neighbourhood) {
+	layout := p.Model.Layout
+	nx, ny := layout.Extent()
+	for k, ring := range rings {
+		for _, lag := range ring {
+			t, x, y := step+lag[0], cell/ny+lag[1], cell%ny+lag[2]
+			if t < 0 || t >= states.Shape[0] || x < 0 || x >= nx || y < 0 || y >= ny {
+				continue
+			}
+			if other := states.Data[t*layout.Size()+layout.Index(v, x, y)]; !record.IsGap(other) {
+				around[k] = append(around[k], float64(other))
 			}
 		}
-		if len(around[0]) > 0 {
-			readings, neighbours = append(readings, value), append(neighbours, around)
-		}
-	})
-	return readings, neighbours
+	}
+	return around
 }
 
 // latentInputs returns, for each neighbourhood, 1 and each ring's standardised mean under the
