@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -15,6 +16,7 @@ import (
 	"sda/internal/learn"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior/pieces"
+	"sda/internal/seeded"
 	"sda/train"
 )
 
@@ -136,5 +138,45 @@ func TestAVersion2CheckpointIsResumed(t *testing.T) {
 	// That release hid other values, so it has seen those that are hidden now.
 	if s, err := learn.Learn(t.Context(), d, o); err != nil || steps != 5 || !s.Evidence.MaybeSeen {
 		t.Errorf("%d more steps, and %v", steps, err)
+	}
+}
+
+// testdata/version-3 is frozen too: a model of that table with its evidence, and a journal with members.
+func TestAVersion3ModelAndItsMembersAreRead(t *testing.T) {
+	m := decoded(t, "testdata/version-3/m.safetensors")
+	file, err := os.Open("testdata/version-3/members.fills")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	j := &journal{parts: []pieces.Range{{To: 700}}, entries: map[int]entry{}, cache: map[int][]placed{}}
+	j.scan(file)
+	stored, departures, err := j.members(0, 0, 20)
+	if err != nil || len(stored) != 90 {
+		t.Fatalf("the journal has %d fills: %v", len(stored), err)
+	}
+	task := release2(t)
+	task.Model = m
+	all := members(t, task)
+	for i, departure := range departures {
+		f := stored[i%len(stored)]
+		if got := all.At(i / len(stored)).At(f.step).Data[f.Place]; !(math.Abs(float64(got-departure)-f.Mean) < 0.01) {
+			t.Fatalf("at step %d a member is %v, and was %v", f.step, got, f.Mean+float64(departure))
+		}
+	}
+}
+
+func TestAKeptModelRefusesARecordBeyondItsPile(t *testing.T) {
+	capped := func(limit float64) mix {
+		w := weather(1500, 0.8, seeded.New("capped", 1, 0))
+		return tableOf([]string{"power"}, 1500, func(step int) []float64 { return []float64{min(10+2*w[step], limit)} }, func(step int) bool { return step%50 == 7 })
+	}
+	task := quickTask(t, capped(11))
+	task.Gaussian = true
+	result, _ := run(t, task)
+	task = quickTask(t, capped(99))
+	task.Model = result.Model
+	if _, err := task.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "piled up") {
+		t.Errorf("the error is %v", err)
 	}
 }
