@@ -8,6 +8,7 @@ import (
 
 	"sda/engine/model"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // Series is one trajectory to learn from.
@@ -149,7 +150,7 @@ func (s source) draw(examples int, random *rand.Rand) batch {
 			m.Standardise(b.windows[from+step*size:], window.At(step).Data, segment.Context.Data[step*m.Context:(step+1)*m.Context])
 		}
 		for j, v := range b.windows[from:to] {
-			if !isGap(v) || s.masked != nil && s.masked[j%size] {
+			if !vector.IsGap(v) || s.masked != nil && s.masked[j%size] {
 				b.weights[from+j] = 1
 			}
 		}

@@ -2,7 +2,6 @@ package train
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,12 +10,11 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
 	"sda/internal/randomfield"
+	"sda/internal/vector"
 )
 
 // mostCopied bounds the values of which a completed copy is kept: 1 GiB.
 const mostCopied = 1 << 28
-
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }
 
 // complete fills the gaps of the training and the validation series, since a
 // network cannot read NaN. The filled values are inputs only: they carry no
@@ -58,14 +56,14 @@ func complete(ctx context.Context, training, validation *source, random *rand.Ra
 // state that has no value at all, and a gap without a grid, repeats the step before.
 func smooth(fields tensor.Dense, nx, ny int) {
 	for step := 0; step < fields.Shape[0] && nx*ny > 1; step++ {
-		if field := fields.At(step).Data; slices.ContainsFunc(field, func(v float32) bool { return !isGap(v) }) {
+		if field := fields.At(step).Data; slices.ContainsFunc(field, func(v float32) bool { return !vector.IsGap(v) }) {
 			randomfield.Inpaint(field, nx, ny)
 		}
 	}
 	carryForward(fields.Data, fields.Shape[1])
 }
 
-func (s Series) hasGaps() bool { return slices.ContainsFunc(s.States.Data, isGap) }
+func (s Series) hasGaps() bool { return slices.ContainsFunc(s.States.Data, vector.IsGap) }
 
 // standardise returns each series as [step, size].
 func standardise(m *model.Model, series []Series) (standardised []tensor.Dense) {
@@ -85,7 +83,7 @@ func neverSeen(series []tensor.Dense) []bool {
 	masked := slices.Repeat([]bool{true}, size)
 	for _, s := range series {
 		for i, v := range s.Data {
-			masked[i%size] = masked[i%size] && isGap(v)
+			masked[i%size] = masked[i%size] && vector.IsGap(v)
 		}
 	}
 	return masked
@@ -116,7 +114,7 @@ func impute(ctx context.Context, series []tensor.Dense, n, window int, random *r
 func carryForward(states []float32, size int) {
 	for i, v := range states {
 		switch {
-		case !isGap(v):
+		case !vector.IsGap(v):
 		case i >= size:
 			states[i] = states[i-size]
 		default:

@@ -8,6 +8,7 @@ import (
 
 	"sda/engine/graph"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // Options says what to learn.
@@ -33,7 +34,7 @@ func Learn(ctx context.Context, series []Readings, o Options) (*Fit, error) {
 		series[i].Bounds = slices.Clone(r.Bounds)
 		steps += r.Values.Shape[0]
 		for at, value := range r.Values.Data {
-			if isGap(value) {
+			if vector.IsGap(value) {
 				missing[at%v]++
 			}
 		}

@@ -12,6 +12,7 @@ import (
 
 	"sda/engine/cpu"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // gappy returns readings of two variables with scattered gaps and a long one.
@@ -50,7 +51,7 @@ func TestLevelsGiveThePosteriorOfTheSumOfBothCovariances(t *testing.T) {
 		return c
 	}, covariance)
 	for i, value := range r.Values.Data {
-		if !isGap(value) {
+		if !vector.IsGap(value) {
 			with := mat.VecDenseCopyOf(covariance.ColView(i))
 			mean.AddScaledVec(mean, (float64(value)-mean.AtVec(i))/with.AtVec(i), with)
 			covariance.RankOne(covariance, -1/with.AtVec(i), with, with)

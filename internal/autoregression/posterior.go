@@ -64,7 +64,7 @@ func (r Readings) Range(from, to int) Readings {
 // unknown returns the flat indices of the values that are not known exactly.
 func (r Readings) unknown() (indices []int) {
 	for i, value := range r.Values.Data {
-		if isGap(value) || r.Noise != nil && r.Noise[i] > 0 {
+		if vector.IsGap(value) || r.Noise != nil && r.Noise[i] > 0 {
 			indices = append(indices, i)
 		}
 	}
@@ -156,7 +156,7 @@ func (p *Process) normalEquations(r Readings, unknown []int) (precision skyline,
 			precision[a][b] = row[j-start]
 		}
 		pull[a] = -vector.Dot(row, x[reach*v+start:][:len(row)])
-		if value := r.Values.Data[i]; !isGap(value) {
+		if value := r.Values.Data[i]; !vector.IsGap(value) {
 			weight := 1 / (float64(r.Noise[i]) * float64(r.Noise[i]))
 			*precision.diagonal(a) += weight
 			pull[a] += weight * float64(value)

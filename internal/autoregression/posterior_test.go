@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 var gap = float32(math.NaN())
@@ -64,7 +65,7 @@ func kalman(r Readings, centre []float64) (mean *mat.VecDense, covariance *mat.D
 		covariance.Product(move, mat.DenseCopyOf(covariance), move.T())
 		covariance.Add(covariance, &noise)
 		for i := 2 * step; i < 2*step+2; i++ {
-			if value := r.Values.Data[i]; !isGap(value) {
+			if value := r.Values.Data[i]; !vector.IsGap(value) {
 				with := mat.VecDenseCopyOf(covariance.ColView(i))
 				total := with.AtVec(i) + math.Pow(float64(r.Noise[i]), 2)
 				mean.AddScaledVec(mean, (float64(value)-centre[i%2]-mean.AtVec(i))/total, with)

@@ -12,7 +12,6 @@ package autoregression
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"sync"
 
@@ -201,5 +200,3 @@ func (p *Process) Covariance(window int) []float32 {
 	}
 	return packed
 }
-
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // firstDraw returns the series with a draw from [start] in each gap, within its bounds.
@@ -72,7 +73,7 @@ func start(series []tensor.Dense, random *rand.Rand) {
 	for _, x := range series {
 		steps += x.Shape[0]
 		for i, value := range x.Data {
-			if !isGap(value) {
+			if !vector.IsGap(value) {
 				counts[i%v]++
 			}
 		}
@@ -96,7 +97,7 @@ func start(series []tensor.Dense, random *rand.Rand) {
 		for i, x := range series {
 			b.fill(residuals[i], random)
 			for step, residual := range residuals[i] {
-				if state := x.Data[step*v:][:v]; isGap(state[variable]) {
+				if state := x.Data[step*v:][:v]; vector.IsGap(state[variable]) {
 					state[variable] = float32(predict(state) + residual)
 				}
 			}
@@ -110,7 +111,7 @@ func someStates(series []tensor.Dense, variable, count int) (states [][]float32)
 	phase := 0.0
 	for _, x := range series {
 		for state := range slices.Chunk(x.Data, x.Shape[1]) {
-			if isGap(state[variable]) {
+			if vector.IsGap(state[variable]) {
 				continue
 			}
 			// Multiples of the golden ratio never fall in step with a cycle.

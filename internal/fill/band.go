@@ -6,6 +6,7 @@ import (
 	"sda/internal/data/kind"
 	"sda/internal/data/record"
 	"sda/internal/fill/gaps"
+	"sda/internal/vector"
 )
 
 // A band from a few dozen members is speckled by chance. On a grid, each half of a cell's band
@@ -74,10 +75,10 @@ func widthsOf(f record.Fill, members []float64, floor, ceiling float64) widths {
 }
 
 func (w widths) apply(f *record.Fill, floor, ceiling float64) {
-	if w.spread > 0 && !record.IsGap(w.below) {
+	if w.spread > 0 && !vector.IsGap(w.below) {
 		f.Low = max(f.Median-float64(w.below), floor)
 	}
-	if w.spread > 0 && !record.IsGap(w.above) {
+	if w.spread > 0 && !vector.IsGap(w.above) {
 		f.High = min(f.Median+float64(w.above), ceiling)
 	}
 }
@@ -114,10 +115,10 @@ func (p *bandPool) pooled(cell, distance int) widths {
 			continue
 		}
 		sum.spread, counts.spread = sum.spread+a.spread+b.spread, counts.spread+2
-		if below := a.below + b.below; !record.IsGap(below) {
+		if below := a.below + b.below; !vector.IsGap(below) {
 			sum.below, counts.below = sum.below+below, counts.below+2
 		}
-		if above := a.above + b.above; !record.IsGap(above) {
+		if above := a.above + b.above; !vector.IsGap(above) {
 			sum.above, counts.above = sum.above+above, counts.above+2
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/data/record"
+	"sda/internal/vector"
 )
 
 // Calibration corrects one variable's members by what hidden values showed. The zero value leaves them alone.
@@ -38,7 +38,7 @@ type Calibrated struct {
 // Draw implements [Drawer].
 func (d Calibrated) Draw(ctx context.Context, p Problem, s Settings) (Members, error) {
 	// The tests were of gaps between readings, and say nothing of the prior.
-	isObserved := slices.ContainsFunc(p.Values.Data, func(v float32) bool { return !record.IsGap(v) }) || p.Observations != nil && p.Observations.Len() > 0
+	isObserved := slices.ContainsFunc(p.Values.Data, func(v float32) bool { return !vector.IsGap(v) }) || p.Observations != nil && p.Observations.Len() > 0
 	if !slices.ContainsFunc(d.Variables, Calibration.changes) || !isObserved && !p.IsPiece {
 		return d.Drawer.Draw(ctx, p, s)
 	}
@@ -98,7 +98,7 @@ func (p Problem) directlyRead() func(i int) bool {
 			isRead[int(row[0].Column)] = true
 		}
 	}
-	return func(i int) bool { return isRead[i] || p.Values.Data != nil && !record.IsGap(p.Values.Data[i]) }
+	return func(i int) bool { return isRead[i] || p.Values.Data != nil && !vector.IsGap(p.Values.Data[i]) }
 }
 
 // LeastSummed is the fewest values in a gap whose sum is tested and calibrated.

@@ -7,8 +7,8 @@ import (
 
 	"sda/engine/state"
 	"sda/engine/tensor"
-	"sda/internal/data/record"
 	"sda/internal/posterior/pieces"
+	"sda/internal/vector"
 )
 
 // InPieces draws a long trajectory in overlapping pieces, so that working memory does not
@@ -93,7 +93,7 @@ func (d InPieces) endOfOutage(p Problem, step, direction, most int) int {
 			continue
 		}
 		isOut := func(step int) bool {
-			return p.Steps.Has(step) && !slices.ContainsFunc(p.Values.Data[first(step):][:cells], func(x float32) bool { return !record.IsGap(x) })
+			return p.Steps.Has(step) && !slices.ContainsFunc(p.Values.Data[first(step):][:cells], func(x float32) bool { return !vector.IsGap(x) })
 		}
 		for at := step; isOut(at) && (at-step)*direction <= most; at += direction {
 			if (at-end)*direction > 0 {

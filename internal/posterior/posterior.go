@@ -14,6 +14,7 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/record"
 	"sda/internal/posterior/pieces"
+	"sda/internal/vector"
 )
 
 // A Drawer draws members of one model's posterior. Each member is a joint draw of all the
@@ -106,7 +107,7 @@ func (p Problem) Indices(size int) (indices []int) {
 
 // IsExact reports whether the value at a flat index was measured without error.
 func (p Problem) IsExact(i int) bool {
-	return p.Values.Data != nil && !record.IsGap(p.Values.Data[i]) && (p.Noise.Data == nil || !(p.Noise.Data[i] > 0))
+	return p.Values.Data != nil && !vector.IsGap(p.Values.Data[i]) && (p.Noise.Data == nil || !(p.Noise.Data[i] > 0))
 }
 
 // KeepMeasured puts the exact values in place of their draws, among members [member, wanted value].
@@ -146,7 +147,7 @@ func (p Problem) Set(m *model.Model, leastNoise float64) *observe.Set {
 		switch {
 		case p.IsExact(i):
 			add(i, float64(value), 0)
-		case !record.IsGap(value):
+		case !vector.IsGap(value):
 			add(i, float64(value), float64(p.Noise.Data[i]))
 		}
 	}

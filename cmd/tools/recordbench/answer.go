@@ -8,6 +8,7 @@ import (
 	"sda/cmd/tools/internal/usage"
 	"sda/engine/tensor"
 	"sda/internal/format/npy"
+	"sda/internal/vector"
 )
 
 // bandReach is half the width of a Gaussian's central 90% band, in deviations.
@@ -80,7 +81,7 @@ func (a *answer) complete(t *task) error {
 		return fmt.Errorf("it gave %d of %d values", len(a.Mean), len(t.hidden))
 	}
 	for j, i := range t.hidden {
-		if isGap(a.Mean[j]) || a.Members != nil && slices.ContainsFunc(a.Members[j], isGap) {
+		if vector.IsGap(a.Mean[j]) || a.Members != nil && slices.ContainsFunc(a.Members[j], vector.IsGap) {
 			return fmt.Errorf("it left %s unfilled at step %d", t.given.names[t.given.variable(i)], i/t.given.size())
 		}
 	}

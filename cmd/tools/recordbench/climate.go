@@ -3,6 +3,8 @@ package main
 import (
 	"math"
 
+	"sda/internal/vector"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -56,7 +58,7 @@ func fitWaves(r record, periods []float64) climate {
 	for first := 0; first < r.size(); first += pooled {
 		normal, moment := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
 		for i := range r.steps() * pooled {
-			if value := r.values[i/pooled*r.size()+first+i%pooled]; !isGap(value) {
+			if value := r.values[i/pooled*r.size()+first+i%pooled]; !vector.IsGap(value) {
 				known := inputs.RowView(i / pooled)
 				normal.RankOne(normal, 1, known, known)
 				moment.AddScaledVec(moment, float64(value), known)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"sda/internal/vector"
 )
 
 func withNoise(r record, noise float64, random *rand.Rand) record {
@@ -16,7 +18,7 @@ func withNoise(r record, noise float64, random *rand.Rand) record {
 
 // atStations keeps some fixed cells, of those that have a value at the first step.
 func atStations(r record, count int, random *rand.Rand) record {
-	cells := slices.DeleteFunc(random.Perm(r.cells()), func(cell int) bool { return isGap(r.values[cell]) })[:count]
+	cells := slices.DeleteFunc(random.Perm(r.cells()), func(cell int) bool { return vector.IsGap(r.values[cell]) })[:count]
 	kept := r
 	kept.values = slices.Repeat([]float32{gap}, len(r.values))
 	for first := 0; first < len(r.values); first += r.cells() {

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"sda/internal/vector"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -35,13 +37,13 @@ func dineof(r record, c climate) *mat.Dense {
 	var gaps, checks []int
 	for step := range r.steps() {
 		cover := clouded(r.part(step, step+1), cloudCover, random).values
-		if other := random.IntN(r.steps()); slices.ContainsFunc(r.values[other*r.size():][:r.size()], isGap) && r.steps() < 60 {
+		if other := random.IntN(r.steps()); slices.ContainsFunc(r.values[other*r.size():][:r.size()], vector.IsGap) && r.steps() < 60 {
 			cover = r.values[other*r.size():]
 		}
 		for place := range r.size() {
 			if i := step*r.size() + place; math.IsNaN(data[i]) {
 				gaps, data[i] = append(gaps, i), 0
-			} else if step%8 == 1 && isGap(cover[place]) {
+			} else if step%8 == 1 && vector.IsGap(cover[place]) {
 				checks, data[i] = append(checks, i), 0
 			}
 		}

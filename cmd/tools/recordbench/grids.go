@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // Made-up clouds hide these shares of each map: in the tests of kept models, and in files to fill.
@@ -100,7 +101,7 @@ func alboran(h hiding) (*task, error) {
 	}
 	given, size := truth.clone(), truth.size()
 	for i := first * size; i < (first+tested)*size; i++ {
-		if isGap(truth.values[i+later*size]) {
+		if vector.IsGap(truth.values[i+later*size]) {
 			given.values[i] = gap
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"sda/internal/vector"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -47,13 +49,13 @@ func fitStateSpace(r record, c climate) stateSpace {
 	x := mat.DenseCopyOf(measured)
 	seen := make([]bool, r.size())
 	for i, value := range r.values {
-		seen[i%len(seen)] = seen[i%len(seen)] || !isGap(value)
+		seen[i%len(seen)] = seen[i%len(seen)] || !vector.IsGap(value)
 	}
 	for i, value := range r.values {
-		if isGap(value) && seen[i%len(seen)] {
+		if vector.IsGap(value) && seen[i%len(seen)] {
 			x = dineof(r, c)
 			break
-		} else if isGap(value) {
+		} else if vector.IsGap(value) {
 			x.RawMatrix().Data[i] = 0
 		}
 	}

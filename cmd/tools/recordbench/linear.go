@@ -1,6 +1,10 @@
 package main
 
-import "slices"
+import (
+	"slices"
+
+	"sda/internal/vector"
+)
 
 // learnLinear joins each column's values by lines within a stretch.
 func learnLinear(t *task) filler {
@@ -14,10 +18,10 @@ func (t *task) interpolate(x []float32) (values []float32) {
 	for _, i := range t.hidden {
 		s := t.stretches[slices.IndexFunc(t.stretches, func(s [2]int) bool { return i/columns < s[1] })]
 		before, after := i, i
-		for before >= s[0]*columns && isGap(x[before]) {
+		for before >= s[0]*columns && vector.IsGap(x[before]) {
 			before -= columns
 		}
-		for after < s[1]*columns && isGap(x[after]) {
+		for after < s[1]*columns && vector.IsGap(x[after]) {
 			after += columns
 		}
 		var value float32

@@ -9,6 +9,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/format/labelled"
+	"sda/internal/vector"
 )
 
 const (
@@ -19,8 +20,6 @@ const (
 )
 
 var gap = float32(math.NaN())
-
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }
 
 func date(year int, m time.Month, d int) time.Time {
 	return time.Date(year, m, d, 0, 0, 0, 0, time.UTC)
@@ -75,7 +74,7 @@ func (r record) deviations() []float64 {
 	for place := range all {
 		var values []float64
 		for i := place; i < len(r.values); i += len(all) {
-			if !isGap(r.values[i]) {
+			if !vector.IsGap(r.values[i]) {
 				values = append(values, float64(r.values[i]))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"sda/engine/metric"
+	"sda/internal/vector"
 )
 
 // A figure is one measure of an answer, named by its heading in the report. Those that end in % are percentages.
@@ -111,7 +112,7 @@ func (t *task) scoreMaps(a answer, s score) {
 	s[highest] = coveredInTopTenth(func(j, _ int) float64 { return float64(a.Mean[j]) })
 	if t.skewed {
 		// A fill below the least true value counts as that, so that it has a logarithm.
-		least := slices.Min(slices.DeleteFunc(slices.Clone(truth), isGap))
+		least := slices.Min(slices.DeleteFunc(slices.Clone(truth), vector.IsGap))
 		s[logError] = t.rootMeanSquare(func(j, i int) float64 { return math.Log10(float64(max(a.Mean[j], least) / truth[i])) })
 	}
 }

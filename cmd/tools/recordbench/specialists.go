@@ -1,5 +1,7 @@
 package main
 
+import "sda/internal/vector"
+
 // The methods here are what each field uses for its own kind of record.
 
 // learnNormal fills a value with its column's mean in that calendar month. A month that was never measured gets the whole column's.
@@ -9,7 +11,7 @@ func learnNormal(t *task) filler {
 	sums, counts := make([][13]float64, r.size()), make([][13]float64, r.size())
 	for i, value := range r.values {
 		for _, m := range []int{0, int(r.at(i / r.size()).Month())} {
-			if !isGap(value) {
+			if !vector.IsGap(value) {
 				sums[i%r.size()][m] += float64(value)
 				counts[i%r.size()][m]++
 			}
@@ -37,7 +39,7 @@ func sameTimeWithin(days int) func(*task) filler {
 				var near []float32
 				for reach := days * stride; near == nil && reach < 2*len(r.values); reach *= 2 {
 					for k := max(i-reach, i%stride); k <= min(i+reach, len(r.values)-1); k += stride {
-						if !isGap(r.values[k]) {
+						if !vector.IsGap(r.values[k]) {
 							near = append(near, r.values[k])
 						}
 					}

@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"sda/internal/vector"
 )
 
 // tableSource is how a file of text is laid out. The benchmark reads it without
@@ -92,7 +94,7 @@ func (r record) writeTable(path string) error {
 	for step := range r.steps() {
 		line = r.at(step).AppendFormat(line[:0], time.DateTime)
 		for _, value := range r.values[step*r.size():][:r.size()] {
-			if line = append(line, ','); !isGap(value) {
+			if line = append(line, ','); !vector.IsGap(value) {
 				line = strconv.AppendFloat(line, float64(value), 'g', -1, 32)
 			}
 		}

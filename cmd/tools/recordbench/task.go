@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // A hiding is one choice of the values to hide. They are numbered from 1.
@@ -85,10 +86,10 @@ func (t *task) findHidden() (indices []int) {
 	size := t.given.size()
 	seen := make([]bool, size)
 	for i, value := range t.given.values {
-		seen[i%size] = seen[i%size] || !isGap(value) || t.members > 0
+		seen[i%size] = seen[i%size] || !vector.IsGap(value) || t.members > 0
 	}
 	for i, value := range t.truth.values {
-		if !isGap(value) && isGap(t.given.values[i]) && seen[i%size] {
+		if !vector.IsGap(value) && vector.IsGap(t.given.values[i]) && seen[i%size] {
 			indices = append(indices, i)
 		}
 	}

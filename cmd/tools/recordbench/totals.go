@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"sda/internal/vector"
+
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -63,7 +65,7 @@ func (t *task) wetMonths() (wet [12]bool) {
 	}
 	var byMonth [12][]float64
 	for i, value := range t.truth.values {
-		if scored[i%len(scored)] && !isGap(value) {
+		if scored[i%len(scored)] && !vector.IsGap(value) {
 			byMonth[t.monthOf(i)] = append(byMonth[t.monthOf(i)], float64(value)/t.unit(i))
 		}
 	}

@@ -5,7 +5,6 @@ package record
 
 import (
 	"io"
-	"math"
 )
 
 // Censored is a value that is only known to lie beyond a detection limit, as in
@@ -55,6 +54,3 @@ type FolderWriter interface {
 	// WriteFolder fills an empty folder.
 	WriteFolder(folder string, fills Fills) error
 }
-
-// IsGap reports whether a value is missing, which NaN stands for.
-func IsGap[T float32 | float64](value T) bool { return math.IsNaN(float64(value)) }

@@ -15,10 +15,10 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior"
 	"sda/internal/posterior/drawers"
+	"sda/internal/vector"
 )
 
 // travellingWaves returns a record of two travelling waves about 20, and a copy in which
@@ -71,7 +71,7 @@ func drawGaps(t *testing.T, m *model.Model, p posterior.Problem, gaussian bool) 
 	t.Helper()
 	p.Steps.To = p.Values.Shape[0]
 	for _, value := range p.Values.Data {
-		p.Wanted = append(p.Wanted, record.IsGap(value))
+		p.Wanted = append(p.Wanted, vector.IsGap(value))
 	}
 	own, d, err := drawers.Open(m)
 	if err != nil {
@@ -94,7 +94,7 @@ func fillError(t *testing.T, m *model.Model, d *dataset.Dataset, truth tensor.De
 	drawn := drawGaps(t, m, posterior.Problem{Values: values}, gaussian)
 	sum, n := 0.0, 0
 	for i, value := range values.Data {
-		if record.IsGap(value) {
+		if vector.IsGap(value) {
 			miss := float64((drawn.At(0).Data[n]+drawn.At(1).Data[n])/2 - truth.Data[i])
 			sum, n = sum+miss*miss, n+1
 		}

@@ -12,11 +12,11 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior"
 	"sda/internal/posterior/drawers"
 	"sda/internal/posterior/pieces"
+	"sda/internal/vector"
 )
 
 const side = 12
@@ -85,7 +85,7 @@ func checkSpread(t *testing.T, m *model.Model, d *dataset.Dataset, truth tensor.
 			mean += float64(drawn.Values.At(member).Data[i]) / members
 		}
 		group := isLively(i/(side*side), i/side%side, mean)
-		for member := 0; record.IsGap(value) && member < members; member++ {
+		for member := 0; vector.IsGap(value) && member < members; member++ {
 			misses[group] += math.Abs(float64(truth.Data[i]) - mean)
 			spreads[group] += math.Abs(float64(drawn.Values.At(member).Data[i]) - mean)
 		}

@@ -2,9 +2,9 @@ package grid
 
 import (
 	"sda/engine/tensor"
-	"sda/internal/data/record"
 	"sda/internal/seeded"
 	"sda/internal/transform"
+	"sda/internal/vector"
 )
 
 // chooseTransforms gives each variable that lies near its floor, as chlorophyll, rain and ice
@@ -68,7 +68,7 @@ func (p Learner) eachMeasured(v int, visit func(states tensor.Dense, step, cell 
 	for _, s := range p.Series {
 		for step := range s.States.Shape[0] {
 			for cell, value := range s.States.Data[step*size+v*cells:][:cells] {
-				if !record.IsGap(value) {
+				if !vector.IsGap(value) {
 					visit(s.States, step, cell, value)
 				}
 			}
@@ -85,7 +85,7 @@ func (p Learner) around(states tensor.Dense, step, v, cell int) (around neighbou
 			if t < 0 || t >= states.Shape[0] || x < 0 || x >= nx || y < 0 || y >= ny {
 				continue
 			}
-			if other := states.Data[t*layout.Size()+layout.Index(v, x, y)]; !record.IsGap(other) {
+			if other := states.Data[t*layout.Size()+layout.Index(v, x, y)]; !vector.IsGap(other) {
 				around[k] = append(around[k], float64(other))
 			}
 		}

@@ -8,7 +8,7 @@ import (
 	"sda/engine/state"
 	"sda/internal/advice"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
+	"sda/internal/vector"
 )
 
 // sampleSize bounds the values of a variable on which its link is chosen.
@@ -42,7 +42,7 @@ func takeCensus(runs []dataset.Run, layout state.Layout) (Census, error) {
 				c.Steps++
 			}
 			for i, value := range values {
-				if record.IsGap(value) {
+				if vector.IsGap(value) {
 					continue
 				}
 				v := i / cells

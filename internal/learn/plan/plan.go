@@ -18,6 +18,7 @@ import (
 	"sda/internal/data/series"
 	"sda/internal/preset"
 	"sda/internal/systems/recipe"
+	"sda/internal/vector"
 	"sda/train"
 )
 
@@ -186,7 +187,7 @@ func (p *Plan) cutAtVoids(runs []dataset.Run, order []int) []dataset.Run {
 }
 
 func isVoid(state []float32) bool {
-	return !slices.ContainsFunc(state, func(v float32) bool { return !record.IsGap(v) })
+	return !slices.ContainsFunc(state, func(v float32) bool { return !vector.IsGap(v) })
 }
 
 // harmonics returns how many waves of a period the steps resolve, up to most, if

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"sda/internal/data/record"
+	"sda/internal/vector"
 	"sda/train"
 )
 
@@ -136,7 +136,7 @@ func (l *line) holdOut(from, to int) bool {
 		}
 		i := l.seriesAt(step)
 		for place, value := range l.Series[i].States.At(step - l.starts[i]).Data {
-			if !record.IsGap(value) {
+			if !vector.IsGap(value) {
 				spare[place/cells]--
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
+	"sda/internal/vector"
 )
 
 // numbered returns runs of two columns whose values count the steps. The second
@@ -65,7 +65,7 @@ func TestAShortLivedColumnIsLearned(t *testing.T) {
 		}
 		learned := 0
 		for _, s := range p.Part(Training) {
-			learned += len(slices.DeleteFunc(s.States.Transpose(1, 0).At(1).Data, record.IsGap))
+			learned += len(slices.DeleteFunc(s.States.Transpose(1, 0).At(1).Data, vector.IsGap))
 		}
 		if learned < 30 {
 			t.Errorf("from step %d: %d of 60 values train", first, learned)

@@ -8,7 +8,6 @@ import (
 
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
 	"sda/internal/vector"
 )
 
@@ -93,7 +92,7 @@ func (p *Plan) standsOut(cycle calendar.Cycle, runs []dataset.Run, c Census) boo
 			}
 			state := run.States.Data[step*size:]
 			for i, place := range places {
-				if v := place / cells; !record.IsGap(state[place]) {
+				if v := place / cells; !vector.IsGap(state[place]) {
 					vector.AddScaled(sums[i][:], m.Unlink(v, float64(state[place]))-m.Mean[v], waves[:])
 				}
 			}

@@ -2,13 +2,13 @@ package simulation
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"sda/engine/model"
 	"sda/internal/advice"
 	"sda/internal/data/dataset"
 	"sda/internal/learn"
+	"sda/internal/vector"
 )
 
 // What a user may say that their files are.
@@ -80,11 +80,11 @@ func completeRuns(d *dataset.Dataset) (runs []dataset.Run) {
 	size := d.Layout.Size()
 	for _, run := range d.Runs {
 		values := run.States.Data
-		end := slices.IndexFunc(values, isGap)
+		end := slices.IndexFunc(values, vector.IsGap)
 		if end < 0 {
 			end = len(values)
 		}
-		if end%size != 0 || end/size < 2 || slices.ContainsFunc(values[end:], func(v float32) bool { return !isGap(v) }) {
+		if end%size != 0 || end/size < 2 || slices.ContainsFunc(values[end:], func(v float32) bool { return !vector.IsGap(v) }) {
 			continue
 		}
 		run.States = run.States.Range(0, end/size)
@@ -95,5 +95,3 @@ func completeRuns(d *dataset.Dataset) (runs []dataset.Run) {
 	}
 	return runs
 }
-
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }

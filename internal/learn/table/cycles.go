@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"sda/internal/data/calendar"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/periodogram"
 	"sda/internal/vector"
@@ -81,7 +80,7 @@ func (p Learner) departures(v, steps int) []float64 {
 		first := p.timeline(0).Nearest(p.timeline(i).Start)
 		for step := max(-first, 0); step < min(s.States.Shape[0], steps-first); step++ {
 			state := s.States.Data[step*len(m.Mean):]
-			if record.IsGap(state[v]) {
+			if vector.IsGap(state[v]) {
 				continue
 			}
 			for k, input := range s.Context.Data[step*m.Context:][:m.Context] {

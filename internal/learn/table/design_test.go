@@ -15,10 +15,10 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/testkit/synthetic"
 	"sda/internal/transform"
+	"sda/internal/vector"
 	"sda/train"
 )
 
@@ -71,7 +71,7 @@ func TestStandardisedDataHasNoMeanAndUnitVariance(t *testing.T) {
 		}
 		m.Standardise(x, s.States.At(step).Data, s.Context.At(step).Data)
 		for v, value := range x {
-			if record.IsGap(value) {
+			if vector.IsGap(value) {
 				continue
 			}
 			squares[v], n[v] = squares[v]+float64(value*value), n[v]+1

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"sda/internal/autoregression"
-	"sda/internal/data/record"
 	"sda/internal/data/series"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior"
@@ -17,6 +16,7 @@ import (
 	"sda/internal/posterior/table/correction"
 	"sda/internal/posterior/table/response"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // learnSlowParts adds what lies beyond the autoregression's reach: the columns' slow
@@ -85,7 +85,7 @@ func (p Learner) learnResponses(ctx context.Context, runs []posterior.Problem, s
 		var unknown []int
 		var departures []float64
 		for at, value := range s.Values.Data {
-			if record.IsGap(value) {
+			if vector.IsGap(value) {
 				unknown, departures = append(unknown, at), append(departures, float64(completed.Data[at]))
 			}
 		}

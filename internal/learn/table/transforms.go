@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"sda/engine/tensor"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior/table"
 	"sda/internal/transform"
@@ -148,9 +147,9 @@ func (p Learner) newChooser() *chooser {
 	c.held = tensor.Of(slices.Clone(states), steps, columns)
 	for i, value := range states {
 		v := i % columns
-		if record.IsGap(value) && i >= columns {
+		if vector.IsGap(value) && i >= columns {
 			c.held.Data[i] = c.held.Data[i-columns]
-		} else if record.IsGap(value) {
+		} else if vector.IsGap(value) {
 			c.held.Data[i] = float32(m.Link(v, m.Mean[v]))
 		}
 		c.carried.Data[i] = float32(p.scaled(c.held.Data[i-v:], v))
@@ -203,7 +202,7 @@ func (c *chooser) cases(v int, others []int) (steps []int) {
 	const ofAllColumns, least, most = 20_000, 500, 10_000
 	columns, margin := len(c.Model.Mean), slices.Max(distances[:])
 	for step := margin; step < c.carried.Shape[0]-margin; step++ {
-		isMissing := func(column int) bool { return record.IsGap(c.record.States.Data[step*columns+column]) }
+		isMissing := func(column int) bool { return vector.IsGap(c.record.States.Data[step*columns+column]) }
 		if !isMissing(v) && !slices.ContainsFunc(others, isMissing) {
 			steps = append(steps, step)
 		}

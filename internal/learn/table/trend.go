@@ -12,11 +12,11 @@ import (
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
-	"sda/internal/data/record"
 	"sda/internal/learn/plan"
 	"sda/internal/posterior/table"
 	"sda/internal/seeded"
 	"sda/internal/transform"
+	"sda/internal/vector"
 	"sda/train"
 )
 
@@ -102,7 +102,7 @@ func (p Learner) measured(parts []train.Series, v int) iter.Seq[moment] {
 		for _, s := range parts {
 			for step := range s.States.Shape[0] {
 				state := s.States.Data[step*variables:][:variables]
-				if record.IsGap(state[v]) {
+				if vector.IsGap(state[v]) {
 					continue
 				}
 				if seen++; plan.IsSampled(seen, most, p.Census.Counts[v]) && !yield(moment{first + step, state, withOne(s, step, inputs-1)}) {
@@ -187,7 +187,7 @@ func (p Learner) borrowSeasons(parts []train.Series, columns []*columnTrend, v i
 			}
 		}
 		for j, other := range columns {
-			if other.hole <= longHole && !record.IsGap(state[j]) {
+			if other.hole <= longHole && !vector.IsGap(state[j]) {
 				own[j] = append(own[j], p.scaled(state, v)-floats.Dot(columns[v].Weights, known))
 				others[j] = append(others[j], p.scaled(state, j)-floats.Dot(other.Weights, known))
 			}

@@ -16,7 +16,6 @@ import (
 	"sda/engine/tensor"
 	"sda/internal/data/calendar"
 	"sda/internal/data/dataset"
-	"sda/internal/data/record"
 	"sda/internal/learn"
 	"sda/internal/posterior"
 	"sda/internal/posterior/diffusion"
@@ -25,6 +24,7 @@ import (
 	"sda/internal/posterior/table"
 	"sda/internal/posterior/table/correction"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // system is linear and Gaussian. Its variables a and b are autoregressions of unit variance that
@@ -77,7 +77,7 @@ func (s system) smooth(values []float32) (gaps []int, mean *mat.VecDense, covari
 	var known []int
 	var y []float64
 	for i, value := range values {
-		if record.IsGap(value) {
+		if vector.IsGap(value) {
 			gaps = append(gaps, i)
 		} else {
 			known, y = append(known, i), append(y, float64(value))
@@ -221,9 +221,9 @@ func (m method) keepsValuesAndTheSum(t *testing.T, p posterior.Problem, all tens
 	var misses []float64
 	for i, value := range all.Data {
 		switch measured := p.Values.Data[i%len(p.Values.Data)]; {
-		case !record.IsGap(measured) && value != measured:
+		case !vector.IsGap(measured) && value != measured:
 			t.Fatalf("a measured %v comes back as %v", measured, value)
-		case record.IsGap(measured) && i/cells%3 == 2:
+		case vector.IsGap(measured) && i/cells%3 == 2:
 			misses = append(misses, float64(value-all.Data[i-cells]-all.Data[i-2*cells])/math.Sqrt(2+2*shared))
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"sda/engine/tensor"
-	"sda/internal/data/record"
+	"sda/internal/vector"
 )
 
 const (
@@ -65,7 +65,7 @@ func sampleRows(runs []tensor.Dense) (rows [][]float64) {
 // completeRows returns as many columns as leave enough rows that have them all, and some of those rows.
 func completeRows(rows [][]float64) (columns []int, complete [][]float64) {
 	for v := range rows[0] {
-		having := slices.DeleteFunc(slices.Clone(rows), func(row []float64) bool { return record.IsGap(row[v]) })
+		having := slices.DeleteFunc(slices.Clone(rows), func(row []float64) bool { return vector.IsGap(row[v]) })
 		if len(having) >= leastRows {
 			columns, rows = append(columns, v), having
 		}

@@ -13,8 +13,8 @@ import (
 
 	"sda/engine/model"
 	"sda/engine/tensor"
-	"sda/internal/data/record"
 	"sda/internal/posterior"
+	"sda/internal/vector"
 )
 
 // A Relation says that the sum of some terms lies between two bounds, which may be infinite.
@@ -173,7 +173,7 @@ func (k keeper) withRelated(p posterior.Problem) []bool {
 	}
 	for i, isWanted := range p.Wanted {
 		for v := 0; isWanted && isRelated[i%size/cells] && v < len(isRelated); v++ {
-			if other := i - i%size + v*cells + i%cells; isRelated[v] && (p.Values.Data == nil || record.IsGap(p.Values.Data[other])) {
+			if other := i - i%size + v*cells + i%cells; isRelated[v] && (p.Values.Data == nil || vector.IsGap(p.Values.Data[other])) {
 				wanted[other] = true
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"sda/engine/model"
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
+	"sda/internal/vector"
 )
 
 // VolatilityTensor names a model's [Volatility].
@@ -74,7 +75,7 @@ func (m *Model) Draw(ctx context.Context, on graph.Executor, s Stretch, members 
 		for len(bounds) > 0 && bounds[0].Index < i {
 			bounds = bounds[1:]
 		}
-		if !isGap(s.Values.Data[i]) || len(bounds) > 0 && bounds[0].Index == i {
+		if !vector.IsGap(s.Values.Data[i]) || len(bounds) > 0 && bounds[0].Index == i {
 			continue
 		}
 		for _, x := range drawn {

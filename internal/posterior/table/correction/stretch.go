@@ -173,5 +173,3 @@ func spread(x []float64, columns int, keep float64) {
 		}
 	}
 }
-
-func isGap(v float32) bool { return math.IsNaN(float64(v)) }

@@ -8,6 +8,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/autoregression"
+	"sda/internal/vector"
 )
 
 // Span is the steps From up to To of one of a record's parts.
@@ -85,7 +86,7 @@ func (r *Record) newTrial(ctx context.Context, spans []Span, position float64, r
 		return nil, err
 	}
 	for a, i := range t.Unknown {
-		if mask[i] && !isGap(truth.Data[i]) {
+		if mask[i] && !vector.IsGap(truth.Data[i]) {
 			t.hidden, t.truth = append(t.hidden, a), append(t.truth, float64(truth.Data[i]))
 		}
 	}
@@ -117,7 +118,7 @@ func (r *Record) copyGaps(mask []bool, random *rand.Rand) {
 	from := pick(r.Training, random.Float64(), len(mask)/columns)
 	readings := r.Parts[from.Part].Readings.Range(from.From, from.To)
 	for i, value := range readings.Values.Data {
-		mask[i] = isGap(value)
+		mask[i] = vector.IsGap(value)
 	}
 	for _, b := range readings.Bounds {
 		mask[b.Index] = !b.IsPiled
