@@ -75,7 +75,7 @@ func (j *job) cautions(t tally) (warnings []string) {
 			damp = append(damp, one.Name)
 		}
 		if wider := math.Sqrt(own.squaredWidths/own.fills) / score.Width; score.Width > 0 && wider > evidence.Misleading {
-			warnings = append(warnings, fmt.Sprintf("%q: its gaps are harder than the hidden ones, with bands %.1f times as wide, so expect an error nearer %.2g", one.Name, wider, wider*score.RMSE.Value))
+			warnings = append(warnings, fmt.Sprintf("%q: its gaps are harder than the hidden ones, with bands %.1f times as wide, so expect an error nearer %s", one.Name, wider, evidence.Rough(wider*score.RMSE.Value)))
 		}
 	}
 	if len(sparse) > 0 {

@@ -110,5 +110,5 @@ func fewExtremes(v Variable, own Score) string {
 		cause = "a few extremes make most of its tested error"
 	}
 	factor = max(factor, Misleading)
-	return fmt.Sprintf("%q: %s, so in its own gaps the error may be anything from about %.2g to %.2g", v.Name, cause, own.RMSE.Value/factor, own.RMSE.Value*factor)
+	return fmt.Sprintf("%q: %s, so in its own gaps the error may be anything from about %s to %s", v.Name, cause, Rough(own.RMSE.Value/factor), Rough(own.RMSE.Value*factor))
 }

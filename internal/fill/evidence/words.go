@@ -92,3 +92,9 @@ func (e *Evidence) Verdict() string {
 	}
 	return "the network did not clearly beat its Gaussian, so it is not used: " + change
 }
+
+// Rough writes a number to two significant digits, without an exponent.
+func Rough(value float64) string {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', 1, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
