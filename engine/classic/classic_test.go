@@ -17,6 +17,7 @@ import (
 	"sda/engine/system"
 	"sda/engine/tensor"
 	"sda/internal/systems/scenario"
+	"sda/internal/vector"
 )
 
 func twin(t *testing.T, s system.System, name string, length, members int) (Problem, []float32) {
@@ -78,7 +79,7 @@ func TestFlowMethodsHalveTheClimatesError(t *testing.T) {
 
 func TestCostGradientMatchesFiniteDifferences(t *testing.T) {
 	p, truth := twin(t, must(system.Named("lorenz96")), "absolute", 3, 1)
-	c, x := newCost(p, true, rand.New(rand.NewPCG(1, 1))), widen(truth)
+	c, x := newCost(p, true, rand.New(rand.NewPCG(1, 1))), vector.Widen(truth)
 	c.q = 0.5
 	got, scratch := make([]float64, len(x)), make([]float64, len(x))
 	c.evaluate(got, x)

@@ -10,6 +10,7 @@ import (
 
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // maxChannels bounds the side of a mode's covariance matrix.
@@ -67,7 +68,7 @@ func (c *Climate) addProducts(run tensor.Dense) {
 	modes, fft := c.nx*c.ny, c.newFFT()
 	recent := make([][]complex128, len(c.lags))
 	for step := range run.Shape[0] {
-		x := widen(run.At(step).Data)
+		x := vector.Widen(run.At(step).Data)
 		for i := range x {
 			x[i] -= c.mean[i/modes]
 		}

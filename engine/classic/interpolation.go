@@ -10,6 +10,7 @@ import (
 
 	"sda/engine/observe"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // Interpolate runs optimal interpolation in space and time. With C the
@@ -63,7 +64,7 @@ func (c *Climate) Interpolate(ctx context.Context, p Problem) (tensor.Dense, err
 		}
 		w, err := conjugateGradients(ctx, gram, innovation)
 		if err == nil {
-			narrow(dst, floats.AddTo(x, x, spread(w, all)))
+			vector.Narrow(dst, floats.AddTo(x, x, spread(w, all)))
 		}
 		return err
 	})

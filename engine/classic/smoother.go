@@ -10,6 +10,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // Smoother is the ensemble Kalman smoother (Evensen and van Leeuwen 2000). An
@@ -123,10 +124,10 @@ func (e *swarm) advance(ctx context.Context, x []float64) error {
 		return nil
 	}
 	first := make([]float32, len(x))
-	narrow(first, x)
+	vector.Narrow(first, x)
 	run, err := e.System.Forecast(ctx, first, 2)
 	if err == nil {
-		copy(x, widen(run.At(1).Data))
+		copy(x, vector.Widen(run.At(1).Data))
 	}
 	return err
 }
@@ -187,19 +188,5 @@ func (e *swarm) inflate(step int) {
 		mean := floats.Sum(x) / float64(e.Size)
 		floats.Scale(e.Inflation, x)
 		floats.AddConst((1-e.Inflation)*mean, x)
-	}
-}
-
-func widen(x []float32) []float64 {
-	wide := make([]float64, len(x))
-	for i, v := range x {
-		wide[i] = float64(v)
-	}
-	return wide
-}
-
-func narrow(dst []float32, x []float64) {
-	for i, v := range x {
-		dst[i] = float32(v)
 	}
 }

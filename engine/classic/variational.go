@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // Variational is weak-constraint 4D-Var: by L-BFGS over the whole trajectory,
@@ -75,10 +76,10 @@ func (v Variational) Run(ctx context.Context, p Problem, starts tensor.Dense) (t
 // minimises from that instead, and keeps the member's own trajectory if that costs less.
 func (v Variational) descend(ctx context.Context, p Problem, own tensor.Dense, common []float32) (tensor.Dense, error) {
 	return p.eachMember(ctx, func(ctx context.Context, member int, dst []float32, rng *rand.Rand) error {
-		c, first := newCost(p, v.Perturb, rng), widen(own.At(member).Data)
+		c, first := newCost(p, v.Perturb, rng), vector.Widen(own.At(member).Data)
 		x := first
 		if common != nil {
-			x = widen(common)
+			x = vector.Widen(common)
 		}
 		for stage := v.Relax; stage >= 0; stage-- {
 			c.q = v.ModelError * math.Pow(relaxation, float64(stage))
@@ -87,7 +88,7 @@ func (v Variational) descend(ctx context.Context, p Problem, own tensor.Dense, c
 		if gradient := make([]float64, len(x)); common != nil && c.evaluate(gradient, first) < c.evaluate(gradient, x) {
 			x = first
 		}
-		narrow(dst, x)
+		vector.Narrow(dst, x)
 		return ctx.Err()
 	})
 }

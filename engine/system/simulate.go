@@ -11,6 +11,7 @@ import (
 
 	"sda/engine/tensor"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // Simulate returns stationary trajectories first to first+count−1 of a seed, as
@@ -51,7 +52,7 @@ func (s System) simulateChain(ctx context.Context, out tensor.Dense, rng *rand.R
 	}
 	x := s.Stationary(rng)
 	for step := range out.Shape[0] {
-		narrow(out.At(step).Data, x)
+		vector.Narrow(out.At(step).Data, x)
 		s.Advance(x, rng)
 	}
 	tick(out.Shape[0])

@@ -14,6 +14,7 @@ import (
 
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // A System is a dynamical system and the facts that its models need.
@@ -93,10 +94,10 @@ func (s System) Forecast(ctx context.Context, first []float32, length int) (tens
 	if s.Dynamics == nil {
 		return out, s.continueFlow(ctx, out)
 	}
-	x := widen(first)
+	x := vector.Widen(first)
 	for step := 1; step < length; step++ {
 		s.Dynamics.Step(x)
-		narrow(out.At(step).Data, x)
+		vector.Narrow(out.At(step).Data, x)
 	}
 	return out, ctx.Err()
 }
@@ -106,7 +107,7 @@ func (s System) Forecast(ctx context.Context, first []float32, length int) (tens
 func (s System) LogPrior(trajectory tensor.Dense) float64 {
 	sum, constant := 0.0, math.Log(s.Noise*math.Sqrt(2*math.Pi))
 	for step := 1; step < trajectory.Shape[0]; step++ {
-		x := widen(trajectory.At(step - 1).Data)
+		x := vector.Widen(trajectory.At(step - 1).Data)
 		s.Dynamics.Step(x)
 		for i, next := range trajectory.At(step).Data {
 			z := (float64(next) - x[i]) / s.Noise
@@ -114,18 +115,4 @@ func (s System) LogPrior(trajectory tensor.Dense) float64 {
 		}
 	}
 	return sum
-}
-
-func widen(x []float32) []float64 {
-	wide := make([]float64, len(x))
-	for i, v := range x {
-		wide[i] = float64(v)
-	}
-	return wide
-}
-
-func narrow(dst []float32, x []float64) {
-	for i, v := range x {
-		dst[i] = float32(v)
-	}
 }

@@ -16,6 +16,7 @@ import (
 	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // The ring has this length and so many cells.
@@ -134,7 +135,7 @@ func (s simulator) kalmanSmooth(first [][]float64, c twin, members int, random *
 	}
 	ensemble := tensor.Zeros(members, c.set.Length, size)
 	for member := range members {
-		narrow(ensemble.At(member).Data, runs.RawRowView(member%count))
+		vector.Narrow(ensemble.At(member).Data, runs.RawRowView(member%count))
 	}
 	return ensemble
 }

@@ -12,6 +12,7 @@ import (
 	"sda/engine/state"
 	"sda/engine/tensor"
 	"sda/internal/seeded"
+	"sda/internal/vector"
 )
 
 // Both oscillators are written at steps of 0.4, in 200 runs of 64 steps, and read with this noise.
@@ -149,7 +150,7 @@ func (s simulator) smooth(first []float64, c twin, members int, random *rand.Ran
 	for member := range members {
 		i := survivors[random.IntN(count)]
 		for step := length - 1; step >= 0; step-- {
-			narrow(ensemble.At(member).At(step).Data, states[step][i*size:][:size])
+			vector.Narrow(ensemble.At(member).At(step).Data, states[step][i*size:][:size])
 			i = parents[step][i]
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"sda/engine/observe"
 	"sda/engine/state"
 	"sda/engine/tensor"
+	"sda/internal/vector"
 )
 
 // A simulator is a system's equations, the runs that are written of it, and the experiments that test their model.
@@ -66,7 +67,7 @@ func (s simulator) simulate(steps int, random *rand.Rand) tensor.Dense {
 		if step > 0 {
 			s.advance(x, random)
 		}
-		narrow(run.At(step).Data, x)
+		vector.Narrow(run.At(step).Data, x)
 	}
 	return run
 }
@@ -78,7 +79,7 @@ func (s simulator) defect(ensemble tensor.Dense) float64 {
 	for member := range ensemble.Shape[0] {
 		run := ensemble.At(member)
 		for step := 1; step < run.Shape[0]; step++ {
-			x := widen(run.At(step - 1).Data)
+			x := vector.Widen(run.At(step - 1).Data)
 			s.advance(x, nil)
 			for i, next := range run.At(step).Data[:states] {
 				sum, count = sum+math.Pow(float64(next)-x[i], 2), count+1
@@ -86,18 +87,4 @@ func (s simulator) defect(ensemble tensor.Dense) float64 {
 		}
 	}
 	return math.Sqrt(sum / float64(count))
-}
-
-func widen(x []float32) []float64 {
-	wide := make([]float64, len(x))
-	for i, v := range x {
-		wide[i] = float64(v)
-	}
-	return wide
-}
-
-func narrow(dst []float32, x []float64) {
-	for i, v := range x {
-		dst[i] = float32(v)
-	}
 }
